@@ -1,0 +1,63 @@
+//! Turning bytes into text, and text into something safe to show.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, drops a byte-order mark, and makes every line end in `\n`.
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+    let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
+    let mut text = match marked {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or("its bytes do not follow the encoding that it starts with")?
+            .into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\0') {
+        return Err("it is not a text file");
+    }
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // A second mark comes from saving a file twice, and Ctrl-Z ends files from old Windows tools.
+    if text.starts_with('\u{feff}') || text.ends_with('\u{1a}') {
+        text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned();
+    }
+    Ok(text)
+}
+
+/// Latin text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(512)];
+    let zeros = |parity: usize| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, odd) if odd * 4 > sample.len() => Some(UTF_16LE),
+        (even, 0) if even * 4 > sample.len() => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// The byte offset at which each line starts.
+pub(crate) fn line_starts(text: &str) -> Vec<usize> {
+    std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+}
+
+fn steers_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
+}
+
+/// Replaces whatever could move the cursor or reorder a line with a visible escape.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(steers_terminal) {
+        return Cow::Borrowed(text);
+    }
+    let shown = |c: char| if steers_terminal(c) { c.escape_default().to_string() } else { c.to_string() };
+    Cow::Owned(text.chars().map(shown).collect())
+}
+
+/// `1 rule`, `2 rules`.
+pub(crate) fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,208 @@
+//! Attributes, the resources and queues that limit them, and their totals over the plan.
+
+use super::Compiler;
+use super::evaluate::Context;
+use super::value::Value;
+use crate::base::{Diagnostic, Place, Result, Span, nearest};
+use crate::model::{Atom, Job, Linear, Lists, MAX_MAGNITUDE, Number};
+use crate::syntax::Reference;
+
+pub(super) struct AttributeNote {
+    /// Where it first appears.
+    span: Span,
+    resource: Option<Span>,
+    is_totalled: bool,
+    pub is_used: bool,
+}
+
+impl<'a> Compiler<'a> {
+    /// The attribute with this folded name and these keys, which is added if it is new.
+    pub(super) fn attribute(&mut self, tuple: &[Atom], spelling: Atom, span: Span) -> u32 {
+        let (attribute, is_new) = self.model.attributes.0.insert(tuple);
+        if is_new {
+            self.model.attribute_spellings.push(spelling);
+            self.attribute_notes.push(AttributeNote { span, resource: None, is_totalled: false, is_used: false });
+        }
+        attribute
+    }
+
+    pub(super) fn declare_attribute(&mut self, reference: &'a Reference) -> Result<u32> {
+        let atoms = self.atoms[reference.name.word];
+        self.with_tuple(reference, Context::Data, |compiler, tuple| {
+            tuple[0] = atoms.folded;
+            Ok(compiler.attribute(tuple, atoms.name, reference.span))
+        })
+    }
+
+    pub(super) fn declare_resource(&mut self, name: &'a Reference, is_queue: bool) -> Result<()> {
+        let attribute = self.declare_attribute(name)?;
+        if let Some(first) = self.attribute_notes[attribute as usize].resource.replace(name.span) {
+            let error = self.error(name.span, format!("`{}` is declared twice", self.model.attribute_name(attribute)));
+            return Err(self
+                .loop_row_place()
+                .into_iter()
+                .fold(error.at(self.source.place(first).labelled("first declared here")), Diagnostic::at)
+                .hint("declare it once; `in LOW..HIGH` gives two limits, and `require` adds more"));
+        }
+        self.model.queues.attributes.extend(is_queue.then_some(attribute));
+        self.store(10, name.span)
+    }
+
+    pub(super) fn attribute_place(&self, attribute: u32) -> Place {
+        self.source.place(self.attribute_notes[attribute as usize].span)
+    }
+
+    pub(super) fn attribute_value(&self, option: u32, attribute: u32) -> Option<Value> {
+        let values = &self.model.values;
+        values
+            .range(option as usize)
+            .find(|&position| values.items()[position].0 == attribute)
+            .map(|position| self.value_at(position))
+    }
+
+    fn value_at(&self, position: usize) -> Value {
+        let atom = self.model.values.items()[position].1;
+        let origin = || self.text_origins.binary_search_by_key(&(position as u32), |&(position, _)| position).ok();
+        Value::Atom(atom, if atom.is_number() { None } else { origin().map(|found| self.text_origins[found].1) })
+    }
+
+    pub(super) fn has_queues(&self) -> bool {
+        !self.model.queues.attributes.is_empty()
+    }
+
+    pub(super) fn mark_totalled(&mut self, attribute: u32, spelling: Atom) {
+        self.attribute_notes[attribute as usize].is_used = true;
+        if !std::mem::replace(&mut self.attribute_notes[attribute as usize].is_totalled, true) {
+            self.model.attribute_spellings[attribute as usize] = spelling;
+            self.model.totalled.push(attribute);
+        }
+    }
+
+    /// Calls `visit` with each option that has the attribute, and its amount.
+    fn each_amount(&self, attribute: u32, span: Span, mut visit: impl FnMut(u32, Number) -> Option<()>) -> Result<()> {
+        for &(option, position) in &self.holders[attribute as usize] {
+            let value = self.value_at(position as usize);
+            let amount = self.as_number(&value, span).map_err(|error| match value {
+                Value::Atom(_, None) => error.at(self.declaration_place(option).labelled("it comes from this option")),
+                _ => error,
+            })?;
+            visit(option, amount).ok_or_else(|| self.too_large(span))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn total(&mut self, attribute: u32, reference: &Reference) -> Result<Linear> {
+        self.mark_totalled(attribute, self.atoms[reference.name.word].name);
+        self.amounts(attribute, reference.span)
+    }
+
+    pub(super) fn amounts(&mut self, attribute: u32, span: Span) -> Result<Linear> {
+        let holders = self.holders[attribute as usize].len();
+        self.spend(holders, span)?;
+        let mut total = Linear {
+            options: Vec::with_capacity(holders),
+            coefficients: Vec::with_capacity(holders),
+            ..Linear::default()
+        };
+        self.each_amount(attribute, span, |option, amount| total.add_term(option, amount))?;
+        Ok(total)
+    }
+
+    /// Indexes the attributes and lays out the queues, now that all options are known.
+    pub(super) fn finish_declarations(&mut self) -> Result<()> {
+        let values = &self.model.values;
+        let holding = |option: usize| {
+            values.range(option).map(move |at| (values.items()[at].0 as usize, (option as u32, at as u32)))
+        };
+        self.holders = Lists::grouped(self.model.attributes.len(), || (0..values.len()).flat_map(holding));
+
+        let queues = self.model.queues.attributes.clone();
+        let span_of =
+            |compiler: &Self, queue: u32| compiler.attribute_notes[queue as usize].resource.unwrap_or_default();
+        let mut common = Linear::default();
+        for &queue in &queues {
+            self.each_amount(queue, span_of(self, queue), |_, duration| {
+                common.share_denominator(duration.denominator()).map(drop)
+            })?;
+        }
+        self.model.queues.ticks_per_unit = common.denominator;
+        let mut is_queued = vec![false; if queues.is_empty() { 0 } else { self.model.option_count() }];
+        for &queue in &queues {
+            let mut jobs = Vec::new();
+            self.each_amount(queue, span_of(self, queue), |option, duration| {
+                jobs.push(Job { option, ticks: duration.times(Number::whole(common.denominator)?)?.numerator() });
+                Some(())
+            })?;
+            for job in &jobs {
+                self.check_job(job, std::mem::replace(&mut is_queued[job.option as usize], true))?;
+            }
+            jobs.sort_by_key(|job| job.ticks);
+            self.model.queues.longest_finish =
+                self.longest_finish(&jobs).ok_or_else(|| self.too_large(span_of(self, queue)))?;
+            self.model.queues.jobs.push(jobs);
+        }
+        Ok(())
+    }
+
+    fn check_job(&self, job: &Job, is_queued_already: bool) -> Result<()> {
+        let (problem, hint) = match (job.ticks < 0, is_queued_already) {
+            (true, _) => ("has a negative duration", "give it a duration of 0 or more"),
+            (_, true) => ("uses two queues", "declare one option for each queue, and `choose one` of them"),
+            _ => return Ok(()),
+        };
+        let message = format!("`{}` {problem}", self.model.option_name(job.option));
+        Err(Diagnostic::error(message).at(self.declaration_place(job.option)).hint(hint))
+    }
+
+    /// The running bound on the sum of finishing times, with one more queue counted in.
+    fn longest_finish(&self, jobs: &[Job]) -> Option<i128> {
+        let most = |job: &Job| i128::from(self.model.most_taken[job.option as usize]);
+        let load = jobs.iter().try_fold(0_i128, |load, job| load.checked_add(job.ticks.checked_mul(most(job))?))?;
+        let sum = load.checked_mul(jobs.iter().map(most).sum())?.checked_add(self.model.queues.longest_finish)?;
+        (sum < MAX_MAGNITUDE).then_some(sum)
+    }
+
+    /// Warns of attributes that look like slips for a resource, and of resources that nothing uses.
+    pub(super) fn warn_of_stray_attributes(&mut self) {
+        const MOST_COMPARED: usize = 200;
+        let resources: Vec<u32> =
+            self.model.resources.iter().map(|resource| resource.attribute).take(MOST_COMPARED).collect();
+        let is_stray = |&attribute: &u32| {
+            !self.attribute_notes[attribute as usize].is_used && !self.holders[attribute as usize].is_empty()
+        };
+        let strays: Vec<u32> = self.model.attributes.ids().filter(is_stray).take(MOST_COMPARED).collect();
+        let mut explained = Vec::new();
+        for stray in strays {
+            let (model, name) = (&self.model, self.model.attribute_name(stray));
+            let is_keyed = !model.attributes.keys(stray).is_empty();
+            let sibling = || {
+                resources
+                    .iter()
+                    .find(|&&other| is_keyed && model.attributes.head(other) == model.attributes.head(stray))
+            };
+            let near = nearest(&name, resources.iter().map(|&resource| model.attribute_name(resource)));
+            let Some(resource) = near.or_else(|| sibling().map(|&other| model.attribute_name(other))) else { continue };
+            let warning =
+                Diagnostic::warning(format!("nothing uses the attribute `{name}`")).at(self.attribute_place(stray));
+            self.warn(|_| Some(warning.hint(format!("did you mean the resource `{resource}`?"))));
+            explained.push(resource);
+        }
+        for resource in resources {
+            let name = self.model.attribute_name(resource);
+            let is_unused =
+                self.holders[resource as usize].is_empty() && self.model.attributes.keys(resource).is_empty();
+            if is_unused && !explained.contains(&name) && !self.inputs.is_draft {
+                let span = self.attribute_notes[resource as usize].resource.unwrap_or_default();
+                let warning =
+                    Diagnostic::warning(format!("no option has the attribute `{name}`, so its total is always 0"));
+                self.warn(|compiler| {
+                    Some(
+                        warning
+                            .at(compiler.source.place(span))
+                            .hint("name the resource after a column or an attribute"),
+                    )
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The first pass: options, and the names of resources and queues.
+
+use super::Compiler;
+use super::evaluate::Context;
+use super::value::{CellPlace, Value};
+use crate::base::{Diagnostic, Place, Result, Span};
+use crate::model::Atom;
+use crate::syntax::{Expr, OptionsFrom, Reference, Statement, StatementKind};
+
+/// Where an option was declared: its name in the scenario, and its row of data if it has one.
+#[derive(Clone, Copy)]
+pub(super) struct Declaration {
+    pub span: Span,
+    pub row: Option<CellPlace>,
+}
+
+impl<'a> Compiler<'a> {
+    /// Makes a statement's names known even if no loop or condition ever reaches it.
+    pub(super) fn announce(&mut self, statement: &Statement) {
+        let family = match &statement.kind {
+            StatementKind::Options(options) => options.family,
+            StatementKind::Option { name, attributes, .. } => {
+                for (attribute, _) in attributes.iter().filter(|(attribute, _)| attribute.keys.is_empty()) {
+                    let atoms = self.atoms[attribute.name.word];
+                    self.attribute(&[atoms.folded], atoms.name, attribute.span);
+                }
+                name.name
+            }
+            _ => return,
+        };
+        let family = self.atoms[family.word].name;
+        if self.families.insert(family, Vec::new()).is_none() {
+            self.model.families.push(family);
+        }
+    }
+
+    pub(super) fn declare(&mut self, statement: &'a Statement) -> Result<()> {
+        match &statement.kind {
+            StatementKind::Resource { name, is_queue, .. } => self.declare_resource(name, *is_queue),
+            StatementKind::Option { name, attributes, up_to } => self.declare_option(name, attributes, up_to.as_ref()),
+            StatementKind::Options(options) => self.declare_options(options),
+            _ => Ok(()),
+        }
+    }
+
+    fn declare_option(
+        &mut self,
+        name: &'a Reference,
+        attributes: &'a [(Reference, Expr)],
+        up_to: Option<&'a Expr>,
+    ) -> Result<()> {
+        let declaration = Declaration { span: name.span, row: self.loop_row() };
+        let most_taken = self.most_taken(up_to, Context::Data)?;
+        let family = self.with_tuple(name, Context::Data, |compiler, tuple| {
+            compiler.add_option(tuple, most_taken, declaration).map(|()| tuple[0])
+        })?;
+        let mut values: Vec<(u32, Atom)> = Vec::with_capacity(attributes.len());
+        for (attribute, expression) in attributes {
+            let id = self.declare_attribute(attribute)?;
+            if values.iter().any(|&(earlier, _)| earlier == id) {
+                let message = format!("this option has `{}` twice", self.model.attribute_name(id));
+                return Err(self.error(attribute.span, message).hint("keep one of them, or add the two amounts"));
+            }
+            let value = self.evaluate(expression, Context::Data)?;
+            let atom = self.as_atom(&value, expression.span)?;
+            if let (Value::Atom(_, Some(cell)), false) = (value, atom.is_number()) {
+                self.text_origins.push(((self.model.values.items().len() + values.len()) as u32, cell));
+            }
+            self.family_attributes.insert((family, id));
+            values.push((id, atom));
+        }
+        self.store(values.len(), name.span)?;
+        self.model.values.push(values);
+        Ok(())
+    }
+
+    fn declare_options(&mut self, options: &'a OptionsFrom) -> Result<()> {
+        let table = self.table(&options.source, None)?;
+        let (family, span) = (self.atoms[options.family.word].name, options.family.span);
+        let key_columns = options.keys.iter().map(|&key| self.column(table, key)).collect::<Result<Vec<u32>>>()?;
+        let mut attributes = Vec::new();
+        for column in 0..self.model.tables[table as usize].columns.len() {
+            let name = self.model.pool.text(&self.model.tables[table as usize].columns[column].name);
+            attributes.push(self.attribute(&[name], name, options.source.span));
+            self.family_attributes.insert((family, attributes[column]));
+            self.attribute_notes[attributes[column] as usize].is_used |= key_columns.contains(&(column as u32));
+        }
+
+        let column = |compiler: &Self, side: &Expr| {
+            compiler.find_column(table, side.bare_name().filter(|&word| compiler.scope.get(word).is_none())?)
+        };
+        let varies =
+            |compiler: &Self, word| compiler.find_column(table, word).is_some() || compiler.scope.get(word).is_none();
+        let equalities = self.equalities(options.filter.as_ref(), Context::Data, column, varies);
+        let all_rows = 0..self.model.tables[table as usize].rows as u32;
+        let rows = self.matching_rows(table, equalities, span)?.unwrap_or_else(|| all_rows.collect());
+        self.spend(rows.len() + attributes.len(), span)?;
+
+        let mut tuple = Vec::new();
+        for row in rows {
+            let context = Context::Row { table, row };
+            if !options.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context))? {
+                continue;
+            }
+            tuple.clear();
+            tuple.push(family);
+            tuple.extend(key_columns.is_empty().then(|| self.model.pool.number(i64::from(row + 1).into())));
+            for (&column, key) in key_columns.iter().zip(&options.keys) {
+                tuple.push(self.row_key(CellPlace { table, row, column }, key.span)?);
+            }
+            let most_taken = self.most_taken(options.up_to.as_ref(), context)?;
+            let row_place = CellPlace { table, row, column: key_columns.first().copied().unwrap_or(0) };
+            self.add_option(&tuple, most_taken, Declaration { span, row: Some(row_place) })?;
+            self.copy_row(table, row, &attributes);
+            self.store(attributes.len(), span)?;
+        }
+        Ok(())
+    }
+
+    fn row_key(&mut self, place: CellPlace, span: Span) -> Result<Atom> {
+        let cell = self.cell(place);
+        match self.as_key(&cell, span)? {
+            Atom::BLANK => Err(self
+                .misuse(&cell, "this row's key is empty".into(), span)
+                .hint(format!("fill it in, or leave the row out with `where {} != \"\"`", self.source.slice(span)))),
+            key => Ok(key),
+        }
+    }
+
+    fn copy_row(&mut self, table: u32, row: u32, attributes: &[u32]) {
+        let cells = self.model.tables[table as usize].columns.iter().map(|column| column.cells[row as usize]);
+        let first = self.model.values.items().len() as u32;
+        let texts = (0..).zip(cells.clone()).filter(|(_, cell)| !cell.is_number());
+        self.text_origins.extend(texts.map(|(column, _)| (first + column, CellPlace { table, row, column })));
+        self.model.values.push(attributes.iter().copied().zip(cells));
+    }
+
+    fn most_taken(&mut self, up_to: Option<&'a Expr>, context: Context) -> Result<i64> {
+        let Some(up_to) = up_to else { return Ok(1) };
+        let value = self.evaluate(up_to, context)?;
+        let most = self.as_whole(&value, up_to.span)?;
+        if !(0..=10_i64.pow(15)).contains(&most) {
+            let error = self.misuse(
+                &value,
+                format!("`up to` takes a number from 0 to the limit of 1e15, not {most}"),
+                up_to.span,
+            );
+            return Err(error.hint("give the most that could ever be taken"));
+        }
+        Ok(most)
+    }
+
+    fn add_option(&mut self, tuple: &[Atom], most_taken: i64, declaration: Declaration) -> Result<()> {
+        if self.model.option_count() >= self.inputs.limits.options {
+            return Err(self.exceeded("options", self.inputs.limits.options, declaration.span));
+        }
+        let (option, is_new) = self.model.options.0.insert(tuple);
+        if !is_new {
+            let first = self.declarations[option as usize];
+            let hint = match declaration.row {
+                Some(_) if first.span == declaration.span => {
+                    "delete the repeated row, or add a key that sets the two apart"
+                }
+                _ => "give each option a name or a key of its own",
+            };
+            let place = |of: Declaration| {
+                if first.span == declaration.span { self.place_of(of) } else { self.source.place(of.span) }
+            };
+            return Err(Diagnostic::error(format!("`{}` is declared twice", self.model.option_name(option)))
+                .at(place(declaration).labelled("declared again here"))
+                .at(place(first).labelled("first declared here"))
+                .hint(hint));
+        }
+        self.families.entry(tuple[0]).or_default().push(option);
+        self.model.most_taken.push(most_taken);
+        self.declarations.push(declaration);
+        self.spend(4, declaration.span)
+    }
+
+    fn place_of(&self, declaration: Declaration) -> Place {
+        declaration.row.map_or_else(|| self.source.place(declaration.span), |row| self.cell_place(row))
+    }
+
+    pub(super) fn declaration_place(&self, option: u32) -> Place {
+        self.source.place(self.declarations[option as usize].span)
+    }
+}

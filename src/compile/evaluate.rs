@@ -1,0 +1,293 @@
+//! Evaluating expressions.
+
+use std::cmp::Ordering;
+
+use super::Compiler;
+use super::value::{CellPlace, List, Value};
+use crate::base::{MAX_NESTING, Result, Span};
+use crate::model::{Atom, Content, Number};
+use crate::syntax::{Comparator, Expr, ExprKind, Name, Operator};
+
+/// What names can mean, besides constants.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Context {
+    Data,
+    /// In a rule or objective: totals and options.
+    Plan,
+    /// In a selection's `where`, or before `of`: this option's attributes.
+    Option(u32),
+    /// In the `where` of `options`: this row's cells.
+    Row {
+        table: u32,
+        row: u32,
+    },
+}
+
+impl Context {
+    /// The context for keys and conditions, which cannot depend on the plan.
+    pub fn for_data(self) -> Context {
+        if self == Context::Plan { Context::Data } else { self }
+    }
+}
+
+pub(super) fn calculate(left: Number, operator: Operator, right: Number) -> Option<Number> {
+    match operator {
+        Operator::Add => left.plus(right),
+        Operator::Subtract => left.minus(right),
+        Operator::Multiply => left.times(right),
+        Operator::Divide => left.over(right),
+        Operator::Modulo => left.minus(left.over(right)?.floor().times(right)?),
+    }
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn evaluate(&mut self, expression: &'a Expr, context: Context) -> Result<Value> {
+        let span = expression.span;
+        self.spend(1, span)?;
+        match &expression.kind {
+            ExprKind::Number(number) => Ok(Value::Number(*number)),
+            ExprKind::Text(word) => Ok(Value::Atom(self.atoms[*word].literal, None)),
+            ExprKind::Reference(reference) => self.resolve(reference, context),
+            ExprKind::Field(owner, column) => self.field(owner, *column, context),
+            ExprKind::Negate(inner) => {
+                let value = self.evaluate(inner, context)?;
+                self.operate((Value::Number((-1).into()), span), Operator::Multiply, (value, inner.span))
+            }
+            ExprKind::Arithmetic(first, rest) => {
+                let mut left = (self.evaluate(first, context)?, first.span);
+                for (operator, operand) in rest {
+                    let right = (self.evaluate(operand, context)?, operand.span);
+                    left = (self.operate(left, *operator, right)?, first.span.to(operand.span));
+                }
+                Ok(left.0)
+            }
+            ExprKind::If(branches, otherwise) => {
+                for (condition, value) in branches {
+                    if self.truth(condition, context.for_data())? {
+                        return self.evaluate(value, context);
+                    }
+                }
+                self.evaluate(otherwise, context)
+            }
+            ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Compare(..) => {
+                self.truth(expression, context).map(Value::Truth)
+            }
+            ExprKind::Range(..) | ExprKind::List(_) | ExprKind::Comprehension(..) => {
+                self.make_list(expression, context)
+            }
+            ExprKind::Call { function, arguments, filter } => {
+                self.call(*function, arguments, filter.as_deref(), context, span)
+            }
+            ExprKind::CallOver { function, term, selection } => {
+                self.call_over(*function, term, selection, context, span)
+            }
+            ExprKind::AnyKey => Err(self
+                .error(span, "`*` stands for many options, but one is needed here")
+                .hint("use the slice in `count(…)`, `sum(… of …)`, `any of …`, `all of …` or `choose`")),
+        }
+    }
+
+    pub(super) fn number(&mut self, expression: &'a Expr, context: Context) -> Result<Number> {
+        let value = self.evaluate(expression, context)?;
+        self.as_number(&value, expression.span)
+    }
+
+    pub(super) fn whole(&mut self, expression: &'a Expr, context: Context) -> Result<i64> {
+        let value = self.evaluate(expression, context)?;
+        self.as_whole(&value, expression.span)
+    }
+
+    pub(super) fn truth(&mut self, expression: &'a Expr, context: Context) -> Result<bool> {
+        let was_adding_up = std::mem::replace(&mut self.is_adding_up, false);
+        let truth = self.test(expression, context);
+        self.is_adding_up = was_adding_up;
+        truth
+    }
+
+    fn test(&mut self, expression: &'a Expr, context: Context) -> Result<bool> {
+        match &expression.kind {
+            ExprKind::Not(inner) => Ok(!self.truth(inner, context)?),
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
+                let decisive = matches!(expression.kind, ExprKind::Or(_));
+                for part in parts {
+                    if self.truth(part, context)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            ExprKind::Compare(first, rest) => {
+                let mut left = (self.evaluate(first, context)?, first.span);
+                for (comparator, operand) in rest {
+                    let right = (self.evaluate(operand, context)?, operand.span);
+                    if !self.compare(&left, *comparator, &right)? {
+                        return Ok(false);
+                    }
+                    left = right;
+                }
+                Ok(true)
+            }
+            _ => {
+                let value = self.evaluate(expression, context)?;
+                self.as_truth(&value, expression.span)
+            }
+        }
+    }
+
+    /// A condition, or a cell that says TRUE or FALSE.
+    pub(super) fn as_truth(&self, value: &Value, span: Span) -> Result<bool> {
+        let truth = match *value {
+            Value::Truth(truth) => Some(truth),
+            Value::Atom(atom, _) => self.model.pool.plain(atom).to_lowercase().parse().ok(),
+            _ => None,
+        };
+        truth.ok_or_else(|| self.mismatch(value, "a condition", span))
+    }
+
+    fn field(&mut self, owner: &'a Expr, name: Name, context: Context) -> Result<Value> {
+        // Only a row or a table has columns, so a name here cannot be mistaken for an attribute.
+        let value = match owner.bare_name().and_then(|word| self.scope.get(word)) {
+            Some(variable) => variable.value.clone(),
+            None => self.evaluate(owner, context)?,
+        };
+        match value {
+            Value::Row { table, row } => Ok(self.cell(CellPlace { table, row, column: self.column(table, name)? })),
+            Value::List(List::Table(table)) => {
+                Ok(Value::List(List::Column { table, column: self.column(table, name)? }))
+            }
+            _ => {
+                let column = self.word(name.word);
+                let hint = match value {
+                    Value::Formula(_) => format!("write `sum({column} of {})`", self.source.slice(owner.span)),
+                    _ => format!("leave out `.{column}`, or loop over the table itself"),
+                };
+                let message = format!("only a table or a row has columns, and this is {}", self.describe(&value));
+                Err(self.error(owner.span, message).hint(hint))
+            }
+        }
+    }
+
+    fn make_list(&mut self, expression: &'a Expr, context: Context) -> Result<Value> {
+        let mut items = Vec::new();
+        match &expression.kind {
+            ExprKind::Range(first, last) => {
+                let (first, last) = (self.whole(first, context.for_data())?, self.whole(last, context.for_data())?);
+                return Ok(Value::List(List::Range { first, length: (last - first + 1).max(0) as usize }));
+            }
+            _ => self.each_item(expression, context, &mut |compiler, item| {
+                if items.len() >= compiler.inputs.limits.options {
+                    return Err(compiler.exceeded(
+                        "items in one list",
+                        compiler.inputs.limits.options,
+                        expression.span,
+                    ));
+                }
+                if depth(&item) >= MAX_NESTING / 8 {
+                    let message = format!("this passes the limit of {} levels of lists in lists", MAX_NESTING / 8);
+                    return Err(compiler.error(expression.span, message).hint("put the data in a table"));
+                }
+                items.push(item);
+                compiler.spend(3, expression.span)
+            })?,
+        }
+        let depth = items.iter().map(depth).max().unwrap_or(0) + 1;
+        Ok(Value::List(List::Items { items: items.into(), depth }))
+    }
+
+    pub(super) fn operate(&mut self, left: (Value, Span), operator: Operator, right: (Value, Span)) -> Result<Value> {
+        let span = left.1.to(right.1);
+        if matches!(left.0, Value::Formula(_)) || matches!(right.0, Value::Formula(_)) {
+            return self.operate_on_plan(left, operator, right).map(Value::from);
+        }
+        let (first, second) = (self.as_number(&left.0, left.1)?, self.as_number(&right.0, right.1)?);
+        if second.is_zero() && matches!(operator, Operator::Divide | Operator::Modulo) {
+            let error = self.misuse(&right.0, "this divides by zero".into(), right.1);
+            return Err(error.hint("guard it: `if b == 0 then 0 else a / b`"));
+        }
+        if first.denominator() != 1 || second.denominator() != 1 || operator == Operator::Divide {
+            self.spend(8, span)?;
+        }
+        calculate(first, operator, second).map(Value::Number).ok_or_else(|| self.too_large(span))
+    }
+
+    pub(super) fn compare(
+        &mut self,
+        left: &(Value, Span),
+        comparator: Comparator,
+        right: &(Value, Span),
+    ) -> Result<bool> {
+        Ok(match comparator {
+            Comparator::Equal => self.equal(left, right)?,
+            Comparator::Unequal => !self.equal(left, right)?,
+            Comparator::In => self.contains(right, left)?,
+            Comparator::NotIn => !self.contains(right, left)?,
+            Comparator::Less => self.order(left, right)?.is_lt(),
+            Comparator::AtMost => self.order(left, right)?.is_le(),
+            Comparator::AtLeast => self.order(left, right)?.is_ge(),
+            Comparator::Greater => self.order(left, right)?.is_gt(),
+        })
+    }
+
+    fn equal(&mut self, left: &(Value, Span), right: &(Value, Span)) -> Result<bool> {
+        match (&left.0, &right.0) {
+            (Value::Number(a), Value::Number(b)) => Ok(a == b),
+            (Value::Row { table, row }, Value::Row { table: other_table, row: other }) => {
+                Ok((table, row) == (other_table, other))
+            }
+            (Value::Truth(_), _) | (_, Value::Truth(_)) => {
+                Ok(self.as_truth(&left.0, left.1)? == self.as_truth(&right.0, right.1)?)
+            }
+            (first, second) => {
+                let keys = [self.as_key(first, left.1)?, self.as_key(second, right.1)?];
+                let is_absent = matches!(first, Value::Absent) || matches!(second, Value::Absent);
+                Ok(keys[0] == keys[1] || (is_absent && keys.iter().any(|key| key.as_small() == Some(0))))
+            }
+        }
+    }
+
+    pub(super) fn order(&self, left: &(Value, Span), right: &(Value, Span)) -> Result<Ordering> {
+        let text = |value: &Value| match *value {
+            Value::Atom(atom, _) if atom != Atom::BLANK && self.model.pool.amount(atom).is_none() => {
+                if let Content::Text(text) = self.model.pool.content(atom) {
+                    Some(text)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
+        match (text(&left.0), text(&right.0)) {
+            (Some(first), Some(second)) => Ok(first.cmp(second)),
+            _ => Ok(self.as_number(&left.0, left.1)?.cmp(&self.as_number(&right.0, right.1)?)),
+        }
+    }
+
+    fn contains(&mut self, list: &(Value, Span), item: &(Value, Span)) -> Result<bool> {
+        let items = self.as_list(list.0.clone(), list.1)?;
+        if let List::Range { first, length } = items {
+            // As in a resource's limit, `2.5 in 1..3` holds.
+            let number = self.as_number(&item.0, item.1)?;
+            return Ok(number >= first.into() && number <= (first + length as i64 - 1).into());
+        }
+        if let (List::Column { table, column }, Value::Atom(..) | Value::Number(_)) = (&items, &item.0) {
+            let key = self.as_key(&item.0, item.1)?;
+            if let Some(index) = self.row_index(*table, vec![*column], list.1)? {
+                return Ok(!index.members(&[key]).is_empty());
+            }
+        }
+        for position in 0..self.length(&items) {
+            self.spend(1, list.1)?;
+            if self.equal(item, &(self.item(&items, position), list.1))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+fn depth(value: &Value) -> usize {
+    match value {
+        Value::List(List::Items { depth, .. }) => *depth,
+        _ => 0,
+    }
+}

@@ -1,0 +1,310 @@
+//! The built-in functions.
+
+use rustc_hash::FxHashSet;
+
+use super::Compiler;
+use super::evaluate::Context;
+use super::formula::Formula;
+use super::value::{List, Value};
+use crate::base::{Diagnostic, Result, Span, did_you_mean};
+use crate::model::{Linear, Number};
+use crate::syntax::{Expr, ExprKind, Name, Operator, Selection};
+
+pub(crate) const FUNCTIONS: [&str; 14] =
+    ["sum", "count", "min", "max", "mean", "any", "all", "first", "last", "distinct", "abs", "floor", "ceil", "round"];
+
+/// A function over a list, part of the way through it.
+#[derive(Default)]
+struct Fold {
+    count: i64,
+    value: Option<Value>,
+    /// For `min` and `max`, the items that depend on the plan.
+    parts: Vec<Linear>,
+    distinct: Vec<Value>,
+    seen: FxHashSet<crate::model::Atom>,
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn call(
+        &mut self,
+        function: Name,
+        arguments: &'a [Expr],
+        filter: Option<&'a Expr>,
+        context: Context,
+        span: Span,
+    ) -> Result<Value> {
+        let name = self.function(function)?;
+        if name == "count"
+            && let Some(count) = self.count_options(arguments, filter, context, span)?
+        {
+            return Ok(count);
+        }
+        if let Some(filter) = filter {
+            return Err(self.error(filter.span, "this `where` has nothing to select from").hint(
+                "over options write `sum(cost of NAME where …)`; over data write `sum(r.cost for r in TABLE where …)`",
+            ));
+        }
+        match (name, arguments) {
+            ("round", [value] | [value, _]) => self.round(value, arguments.get(1), context),
+            ("abs" | "floor" | "ceil", [value]) => self.on_one_number(name, value, context),
+            ("abs" | "floor" | "ceil" | "round", _) | (_, []) => {
+                let form = if name == "round" { "VALUE, PLACES" } else { "…" };
+                Err(self
+                    .error(span, format!("`{name}` cannot take {} values", arguments.len()))
+                    .hint(format!("write `{name}({form})`")))
+            }
+            _ => self.over_list(name, arguments, context, span),
+        }
+    }
+
+    fn function(&self, function: Name) -> Result<&'a str> {
+        let name = self.word(function.word);
+        if FUNCTIONS.contains(&name) {
+            return Ok(name);
+        }
+        let hint = match name.to_lowercase().as_str() {
+            _ if self.families.contains_key(&self.atoms[function.word].name) => {
+                format!("keys go in square brackets: `{name}[…]`")
+            }
+            "avg" | "average" => "did you mean `mean`?".into(),
+            "total" | "sumproduct" => "did you mean `sum`?".into(),
+            "len" | "size" => "did you mean `count`?".into(),
+            "if" => "write `if CONDITION then A else B`".into(),
+            _ => did_you_mean(name, FUNCTIONS).unwrap_or_else(|| format!("the functions are {}", FUNCTIONS.join(", "))),
+        };
+        Err(self.error(function.span, format!("there is no function `{name}`")).hint(hint))
+    }
+
+    fn needs_plan(&self, context: Context, span: Span) -> Result<()> {
+        if context == Context::Plan {
+            return Ok(());
+        }
+        let error = self.error(span, "this depends on the plan, but only data can stand here");
+        Err(error
+            .hint("use it in `require`, `maximize` or `minimize`; to add up data, write `sum(r.cost for r in TABLE)`"))
+    }
+
+    /// `count(SELECTION)`, or `None` if the arguments are data.
+    fn count_options(
+        &mut self,
+        arguments: &'a [Expr],
+        filter: Option<&'a Expr>,
+        context: Context,
+        span: Span,
+    ) -> Result<Option<Value>> {
+        let reference = |argument: &'a Expr| {
+            if let ExprKind::Reference(reference) = &argument.kind { Some(reference) } else { None }
+        };
+        let Some(parts) = arguments.iter().map(reference).collect::<Option<Vec<_>>>().filter(|parts| !parts.is_empty())
+        else {
+            return Ok(None);
+        };
+        let family = self.families.get(&self.atoms[parts[0].name.word].name);
+        let is_list = parts[0].keys.is_empty()
+            && self.scope.get(parts[0].name.word).is_some_and(|found| matches!(found.value, Value::List(_)));
+        if let (Some(&option), true, Context::Plan, None) =
+            (family.and_then(|members| members.first()), is_list, context, filter)
+        {
+            return Err(self.clash(parts[0], "a family of options", self.declaration_place(option)));
+        }
+        let is_data = is_list && (family.is_none() || context != Context::Plan);
+        if is_data || (family.is_none() && (context != Context::Plan || self.word(parts[0].name.word) == "finish")) {
+            return Ok(None);
+        }
+        self.needs_plan(context, span)?;
+        Ok(Some(Formula::Linear(Linear::count(self.select_parts(parts.into_iter(), filter)?)).into()))
+    }
+
+    /// `sum(E of SELECTION)`.
+    pub(super) fn call_over(
+        &mut self,
+        function: Name,
+        term: &'a Expr,
+        selection: &'a Selection,
+        context: Context,
+        span: Span,
+    ) -> Result<Value> {
+        if self.function(function)? != "sum" {
+            let error = self.error(function.span, "only `sum` works with `of`");
+            return Err(error.hint("write `count(NAME)` to count, or `sum(x of NAME) / count(NAME)` for a mean"));
+        }
+        self.needs_plan(context, span)?;
+        let options = self.select(selection)?;
+        if let (Some(word), []) = (term.bare_name(), &options[..])
+            && self.scope.get(word).is_none()
+        {
+            let attribute = self
+                .attribute_called(word)
+                .ok_or_else(|| self.unknown_name(Name { word, span: term.span }, context))?;
+            self.mark_totalled(attribute, self.atoms[word].name);
+        }
+        let mut sum = Linear::default();
+        self.is_adding_up = true;
+        let added = options.into_iter().try_for_each(|option| {
+            let amount = self.number(term, Context::Option(option))?;
+            sum.add_term(option, amount).ok_or_else(|| self.too_large(span))
+        });
+        self.is_adding_up = false;
+        added.map(|()| Formula::Linear(sum).into())
+    }
+
+    fn round(&mut self, value: &'a Expr, places: Option<&'a Expr>, context: Context) -> Result<Value> {
+        let digits = places.map_or(Ok(0), |places| self.whole(places, context.for_data()))?;
+        if let Some(places) = places.filter(|_| digits.abs() > 18) {
+            return Err(self.error(places.span, "this passes the limit of 18 places").hint("round to fewer places"));
+        }
+        self.spend(20, value.span)?;
+        match self.evaluate(value, context)? {
+            Value::Formula(formula) if matches!(*formula, Formula::Rounded(..) | Formula::FinishTimes) => {
+                Err(self.unsupported(&formula, value.span))
+            }
+            Value::Formula(formula) => Ok(Formula::Rounded(formula, digits as i32).into()),
+            other => self
+                .as_number(&other, value.span)?
+                .round(digits as i32)
+                .map(Value::Number)
+                .ok_or_else(|| self.too_large(value.span)),
+        }
+    }
+
+    fn on_one_number(&mut self, name: &str, argument: &'a Expr, context: Context) -> Result<Value> {
+        let value = self.evaluate(argument, context)?;
+        if matches!(value, Value::Formula(_)) {
+            let hint = if name == "abs" {
+                "write `max(a - b, b - a)`"
+            } else {
+                "an objective may stand inside `round(…, places)`"
+            };
+            return Err(self
+                .error(argument.span, format!("`{name}` works only on data, and this depends on the plan"))
+                .hint(hint));
+        }
+        let number = self.as_number(&value, argument.span)?;
+        Ok(Value::Number(match name {
+            "abs" => number.abs(),
+            "floor" => number.floor(),
+            _ => number.ceil(),
+        }))
+    }
+
+    /// A function of one list, or of several values.
+    fn over_list(&mut self, name: &str, arguments: &'a [Expr], context: Context, span: Span) -> Result<Value> {
+        let mut fold = Fold::default();
+        for argument in arguments {
+            let item_span =
+                if let ExprKind::Comprehension(item, _) = &argument.kind { item.span } else { argument.span };
+            let mut take = |compiler: &mut Self, item: Value| compiler.fold_in(name, &mut fold, (item, item_span));
+            if matches!(argument.kind, ExprKind::Comprehension(..) | ExprKind::List(_)) {
+                self.each_item(argument, context, &mut take)?;
+                continue;
+            }
+            match self.evaluate(argument, context)? {
+                Value::List(list) if name == "count" => fold.count += self.length(&list) as i64,
+                Value::List(list) => self.each_stored(&list, argument.span, &mut take)?,
+                Value::Formula(formula) if matches!(*formula, Formula::FinishTimes) && arguments.len() == 1 => {
+                    return self.of_finish_times(name, span).map(Value::from);
+                }
+                Value::Formula(_) if arguments.len() == 1 && name != "sum" => {
+                    return Err(self.lone_total(name, argument));
+                }
+                value if arguments.len() == 1 && matches!(name, "count" | "first" | "last" | "distinct") => {
+                    return Err(self.mismatch(&value, "a list", argument.span));
+                }
+                value => take(self, value)?,
+            }
+        }
+        self.fold_out(name, fold, span)
+    }
+
+    fn lone_total(&self, name: &str, argument: &Expr) -> Diagnostic {
+        let written = self.source.slice(argument.span);
+        self.error(argument.span, format!("`{name}` needs a list, but `{written}` is one total over the plan"))
+            .hint(format!("for a mean write `{written} / count(NAME)`; for several totals write `{name}(a, b)` or `{name}(… for x in LIST)`"))
+    }
+
+    fn fold_in(&mut self, name: &str, fold: &mut Fold, item: (Value, Span)) -> Result<()> {
+        fold.count += 1;
+        let span = item.1;
+        fold.value = match (name, fold.value.take(), item.0) {
+            ("sum" | "mean", None, value @ Value::Formula(_)) => Some(value),
+            ("sum" | "mean", sum, value) => {
+                Some(self.operate((sum.unwrap_or(Value::Number(Number::ZERO)), span), Operator::Add, (value, span))?)
+            }
+            ("min" | "max", best, Value::Formula(formula)) => {
+                match *formula {
+                    Formula::Linear(linear) => fold.parts.push(linear),
+                    Formula::Extreme { is_max, parts } if is_max == (name == "max") => fold.parts.extend(parts),
+                    other => return Err(self.unsupported(&other, span)),
+                }
+                self.store(fold.parts.last().map_or(0, |part| part.options.len() + 8), span)?;
+                best
+            }
+            ("min" | "max", best, value) => {
+                let (best, value) = ((best.unwrap_or_else(|| value.clone()), span), (value, span));
+                Some(if self.order(&value, &best)?.is_gt() == (name == "max") { value.0 } else { best.0 })
+            }
+            ("any" | "all", settled, value) => {
+                let truth = self.as_truth(&value, span)?;
+                if truth == (name == "any") { Some(Value::Truth(truth)) } else { settled }
+            }
+            ("distinct", _, value) => {
+                if fold.seen.insert(self.as_key(&value, span)?) {
+                    fold.distinct.push(value);
+                    self.spend(20, span)?;
+                }
+                None
+            }
+            ("count", _, value @ Value::Formula(_)) => {
+                let error = self.error(span, format!("`count` cannot count {}", self.describe(&value)));
+                return Err(error.hint("write `sum(…)` to add up how often options are taken"));
+            }
+            ("first", Some(first), _) => Some(first),
+            (_, _, value) => Some(value),
+        };
+        Ok(())
+    }
+
+    fn fold_out(&mut self, name: &str, mut fold: Fold, span: Span) -> Result<Value> {
+        if !fold.parts.is_empty() {
+            let constant = fold.value.map(|value| self.as_number(&value, span)).transpose()?;
+            fold.parts.extend(constant.map(Linear::constant));
+            return Ok(Formula::extreme(name == "max", fold.parts).into());
+        }
+        match (name, fold.value) {
+            ("count", _) => Ok(Value::Number(fold.count.into())),
+            ("distinct", _) => Ok(Value::List(List::flat(fold.distinct))),
+            ("sum", None) => Ok(Value::Number(Number::ZERO)),
+            ("any" | "all", None) => Ok(Value::Truth(name == "all")),
+            ("mean", Some(sum)) => {
+                self.operate((sum, span), Operator::Divide, (Value::Number(fold.count.into()), span))
+            }
+            (_, Some(value)) => Ok(value),
+            (_, None) => {
+                let error = self.error(span, format!("`{name}` of an empty list has no value"));
+                Err(self
+                    .loop_row_place()
+                    .into_iter()
+                    .fold(error, Diagnostic::at)
+                    .hint("guard it with `if count(…) > 0`"))
+            }
+        }
+    }
+
+    fn of_finish_times(&mut self, name: &str, span: Span) -> Result<Formula> {
+        let queues = &self.model.queues;
+        let sum = Linear { finish: 1, denominator: queues.ticks_per_unit, ..Linear::default() };
+        let count = Linear::count(queues.jobs.items().iter().map(|job| job.option).collect());
+        self.spend(count.options.len(), span)?;
+        match name {
+            "sum" => Ok(Formula::Linear(sum)),
+            "count" => Ok(Formula::Linear(count)),
+            "mean" => Ok(Formula::Ratio(sum, count)),
+            // With no gaps, a queue's last job finishes at the queue's total.
+            "max" => {
+                let loads = self.model.queues.attributes.clone().into_iter().map(|queue| self.amounts(queue, span));
+                Ok(Formula::extreme(true, loads.collect::<Result<_>>()?))
+            }
+            _ => Err(self.unsupported(&Formula::FinishTimes, span)),
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! Ast and tables to [`Model`].
+//!
+//! The statements run twice: first to declare options and resources, then to state rules and objectives. That is
+//! how a rule sees options declared below it.
+
+mod attributes;
+mod constants;
+mod declare;
+mod evaluate;
+mod formula;
+mod functions;
+mod index;
+mod loops;
+mod names;
+mod objectives;
+mod rules;
+mod select;
+mod tables;
+mod unknown;
+mod value;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use constants::Setting;
+use value::CellPlace;
+
+use crate::base::{Diagnostic, FileAccess, Limits, Place, Result, Source, Span};
+use crate::model::{Atom, Lists, Model, Rows, fold_name};
+use crate::syntax::{self, Ast, Statement, StatementKind, Word};
+
+/// Everything that a scenario depends on besides its text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Inputs {
+    pub settings: Vec<(String, Setting)>,
+    /// Tables from memory, header first. Each stands in for the table or the file of its name.
+    pub tables: Vec<(String, Arc<Vec<Vec<String>>>)>,
+    pub folder: PathBuf,
+    pub access: FileAccess,
+    pub limits: Limits,
+    /// Passes over rules that name undeclared options or attributes, as the REPL does until it solves.
+    pub is_draft: bool,
+}
+
+pub(crate) enum ScriptPlace {
+    File(PathBuf, Place),
+    Block(Span),
+}
+
+pub(crate) struct Compiled {
+    pub model: Model,
+    pub scripts: Vec<ScriptPlace>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(crate) fn compile(source: &Arc<Source>, inputs: &Inputs) -> Result<Compiled> {
+    let mut ast = syntax::parse(source, &inputs.limits)?;
+    let settings = constants::parse_settings(inputs, &mut ast.words);
+    let mut compiler = Compiler::new(source, &ast, inputs, settings);
+    compiler.run_scenario()?;
+    compiler.finish_declarations()?;
+    compiler.pass = Pass::Rules;
+    compiler.run_scenario()?;
+    compiler.finish()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Declarations,
+    Rules,
+}
+
+/// The atoms that one word of the scenario can stand for.
+#[derive(Clone, Copy)]
+struct WordAtoms {
+    name: Atom,
+    folded: Atom,
+    /// As a text literal, where `"1"` is the key 1.
+    literal: Atom,
+}
+
+struct Compiler<'a> {
+    source: &'a Arc<Source>,
+    ast: &'a Ast,
+    inputs: &'a Inputs,
+    pass: Pass,
+    model: Model,
+    rows: Rows,
+    scripts: Vec<ScriptPlace>,
+    warnings: Vec<Diagnostic>,
+    atoms: Vec<WordAtoms>,
+    scope: constants::Scope,
+    settings: Vec<constants::PendingSetting>,
+    tables: tables::Tables,
+    loop_values: Vec<loops::LoopValue>,
+    indexes: index::Indexes,
+    /// The options of each family, by the family's name.
+    families: FxHashMap<Atom, Vec<u32>>,
+    family_attributes: FxHashSet<(Atom, u32)>,
+    /// Where each option was declared.
+    declarations: Vec<declare::Declaration>,
+    /// The cell of each attribute value that is not a number, by its position in the model's values.
+    text_origins: Vec<(u32, CellPlace)>,
+    attribute_notes: Vec<attributes::AttributeNote>,
+    /// For each attribute, the options that have it and the position of its value.
+    holders: Lists<(u32, u32)>,
+    statement_numbers: FxHashMap<u32, u32>,
+    /// A buffer in which the keys of a reference are gathered, to spare an allocation for each.
+    keys: Vec<Atom>,
+    /// Whether attributes that are read now are being added up, as in `sum(cost of …)`.
+    is_adding_up: bool,
+    steps: usize,
+    terms: usize,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(
+        source: &'a Arc<Source>,
+        ast: &'a Ast,
+        inputs: &'a Inputs,
+        settings: Vec<constants::PendingSetting>,
+    ) -> Self {
+        let mut model = Model::default();
+        let pool = &mut model.pool;
+        let word_atoms = |word: &String| WordAtoms {
+            name: pool.text(word),
+            folded: pool.text(&fold_name(word)),
+            literal: pool.key(word),
+        };
+        let atoms = ast.words.iter().map(word_atoms).collect();
+        let mut compiler = Compiler {
+            source,
+            ast,
+            inputs,
+            pass: Pass::Declarations,
+            model,
+            rows: Rows::default(),
+            scripts: Vec::new(),
+            warnings: Vec::new(),
+            atoms,
+            scope: constants::Scope::new(ast.words.len()),
+            settings,
+            tables: tables::Tables::default(),
+            loop_values: Vec::new(),
+            indexes: index::Indexes::default(),
+            families: FxHashMap::default(),
+            family_attributes: FxHashSet::default(),
+            declarations: Vec::new(),
+            text_origins: Vec::new(),
+            attribute_notes: Vec::new(),
+            holders: Lists::default(),
+            statement_numbers: FxHashMap::default(),
+            keys: Vec::new(),
+            is_adding_up: false,
+            steps: 0,
+            terms: 0,
+        };
+        ast.statements.iter().for_each(|top| top.walk(&mut |statement| compiler.announce(statement)));
+        compiler
+    }
+
+    fn run_scenario(&mut self) -> Result<()> {
+        let ast = self.ast;
+        self.scope.leave(0);
+        for statement in &ast.statements {
+            match self.run(statement, true) {
+                Err(error) if self.inputs.is_draft && self.pass == Pass::Rules && error.is_undeclared() => {}
+                result => result?,
+            }
+        }
+        Ok(())
+    }
+
+    fn run_block(&mut self, statements: &'a [Statement]) -> Result<()> {
+        let outer = self.scope.enter();
+        let result = statements.iter().try_for_each(|statement| self.run(statement, false));
+        self.scope.leave(outer);
+        result
+    }
+
+    fn run(&mut self, statement: &'a Statement, is_top_level: bool) -> Result<()> {
+        use StatementKind as Kind;
+        match (&statement.kind, self.pass) {
+            (Kind::Let { name, value }, _) => self.define_constant(*name, value, is_top_level),
+            (Kind::Table { name, source }, _) => self.define_table(*name, source),
+            (Kind::For { .. }, _) if is_top_level && self.can_skip(statement) => Ok(()),
+            (Kind::For { loops, body }, _) => self.run_loop(loops, body),
+            (Kind::If { branches, otherwise }, _) => {
+                for (condition, body) in branches {
+                    if self.truth(condition, evaluate::Context::Data)? {
+                        return self.run_block(body);
+                    }
+                }
+                self.run_block(otherwise)
+            }
+            (_, Pass::Declarations) => self.declare(statement),
+            (_, Pass::Rules) => self.state(statement),
+        }
+    }
+
+    /// Whether a loop holds work for the other pass alone.
+    fn can_skip(&self, statement: &Statement) -> bool {
+        use StatementKind as Kind;
+        let (mut declares, mut states) = (false, false);
+        statement.walk(&mut |inner| match inner.kind {
+            Kind::For { .. } | Kind::If { .. } | Kind::Let { .. } | Kind::Table { .. } => {}
+            Kind::Resource { .. } => (declares, states) = (true, true),
+            Kind::Option { .. } | Kind::Options(_) => declares = true,
+            _ => states = true,
+        });
+        if self.pass == Pass::Declarations { states && !declares } else { !states }
+    }
+
+    fn finish(mut self) -> Result<Compiled> {
+        self.check_settings_were_used()?;
+        self.publish_constants();
+        self.warn_of_stray_attributes();
+        self.model.rules.rows = Arc::new(self.rows);
+        Ok(Compiled { model: self.model, scripts: self.scripts, warnings: self.warnings })
+    }
+
+    fn word(&self, word: Word) -> &'a str {
+        &self.ast.words[word]
+    }
+
+    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.source.error(span, message)
+    }
+
+    fn warn(&mut self, warning: impl FnOnce(&Self) -> Option<Diagnostic>) {
+        const MOST_WARNINGS: usize = 20;
+        if self.warnings.len() < MOST_WARNINGS {
+            let warning = warning(self);
+            self.warnings.extend(warning);
+        }
+    }
+
+    fn too_large(&self, span: Span) -> Diagnostic {
+        self.error(span, "the numbers here pass the limit of exact arithmetic, about 36 digits")
+            .hint("measure in larger units, or use `round(…, places)` on amounts that come from a division")
+    }
+
+    fn exceeded(&self, what: &str, limit: usize, span: Span) -> Diagnostic {
+        Limits::exceeded(what, limit).at(self.source.place(span))
+    }
+
+    /// Counts work, so that no scenario compiles for ever.
+    #[inline]
+    fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
+        self.steps = self.steps.saturating_add(steps);
+        let limit = self.inputs.limits.steps;
+        if self.steps > limit { Err(self.exceeded("steps in loops and expressions", limit, span)) } else { Ok(()) }
+    }
+
+    /// Counts what is kept, so that no scenario takes all the memory.
+    fn store(&mut self, terms: usize, span: Span) -> Result<()> {
+        self.terms = self.terms.saturating_add(terms);
+        let limit = self.inputs.limits.terms;
+        if self.terms > limit { Err(self.exceeded("terms, attributes and list items", limit, span)) } else { Ok(()) }
+    }
+}

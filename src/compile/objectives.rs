@@ -1,0 +1,97 @@
+//! `maximize` and `minimize`.
+
+use super::Compiler;
+use super::evaluate::Context;
+use super::formula::Formula;
+use crate::base::{Result, Span};
+use crate::model::{Linear, Number, Objective, Score, Tolerance};
+use crate::syntax::{Expr, Goal, Statement};
+
+const MOST_OBJECTIVES: usize = 1_000;
+
+impl<'a> Compiler<'a> {
+    pub(super) fn objective(&mut self, statement: &Statement, goal: &'a Goal) -> Result<()> {
+        let span = goal.value.span;
+        let direction = if goal.minimized { "minimize" } else { "maximize" };
+        self.check_rank(statement, goal, direction)?;
+        let value = self.evaluate(&goal.value, Context::Plan)?;
+        let (formula, places) = match self.as_formula(value, span)? {
+            Formula::Rounded(inner, places) => (*inner, Some(places)),
+            formula => (formula, None),
+        };
+        let formula = if goal.minimized { self.scale(formula, (-1).into(), span)? } else { formula };
+        let score = self.score(formula, span)?;
+        let within =
+            goal.within.as_ref().map(|(amount, is_percentage)| self.tolerance(amount, *is_percentage)).transpose()?;
+        let goal_text = format!("{direction} {}", self.one_line(span));
+        self.model.objectives.push(Objective {
+            goal: goal_text,
+            line: self.source.line_of(statement.span.start as usize),
+            minimized: goal.minimized,
+            score,
+            places,
+            within,
+        });
+        Ok(())
+    }
+
+    fn check_rank(&self, statement: &Statement, goal: &Goal, direction: &str) -> Result<()> {
+        let (message, hint) = match self.model.objectives.len() {
+            MOST_OBJECTIVES => {
+                (format!("this passes the limit of {MOST_OBJECTIVES} objectives"), "add some of them up".into())
+            }
+            0 if goal.is_later && self.loop_values.is_empty() && !self.inputs.is_draft => {
+                ("`then` has no objective before it".into(), "remove `then`".into())
+            }
+            1.. if !goal.is_later => {
+                ("there is an objective already".into(), format!("to rank this one next, write `then {direction} …`"))
+            }
+            _ => return Ok(()),
+        };
+        Err(self.error(statement.span, message).hint(hint))
+    }
+
+    fn score(&mut self, formula: Formula, span: Span) -> Result<Score> {
+        let score = match formula {
+            Formula::Linear(linear) => Score::Linear(self.settled(linear, span)?),
+            Formula::Extreme { is_max: false, parts } => Score::Least(self.over_one_denominator(parts, span)?),
+            Formula::Extreme { .. } => {
+                return Err(self
+                    .error(span, "a `max` can only be minimized, and a `min` only maximized")
+                    .hint("solve once for each of its terms, and take the best"));
+            }
+            Formula::Ratio(above, below) => {
+                let parts = self.over_one_denominator(vec![above, below], span)?;
+                Score::Ratio(parts.try_into().expect("two parts went in"))
+            }
+            other => return Err(self.unsupported(&other, span)),
+        };
+        let misuses_finish = |(position, part): (usize, &Linear)| part.finish > 0 || (part.finish != 0 && position > 0);
+        if score.parts().iter().enumerate().any(misuses_finish) {
+            let error = self.error(span, "finishing times can only be minimized");
+            return Err(error.hint("write `minimize sum(finish)`, `minimize mean(finish)` or `minimize max(finish)`"));
+        }
+        Ok(score)
+    }
+
+    fn over_one_denominator(&mut self, parts: Vec<Linear>, span: Span) -> Result<Vec<Linear>> {
+        let mut common = Linear::default();
+        let shared = parts.iter().try_for_each(|part| common.share_denominator(part.denominator).map(drop));
+        let widen = |mut part: Linear| {
+            shared.and_then(|()| part.share_denominator(common.denominator)).ok_or_else(|| self.too_large(span))?;
+            self.settled(part, span)
+        };
+        parts.into_iter().map(widen).collect()
+    }
+
+    fn tolerance(&mut self, amount: &'a Expr, is_percentage: bool) -> Result<Tolerance> {
+        let size = self.number(amount, Context::Data)?;
+        if size < Number::ZERO {
+            return Err(self
+                .error(amount.span, "`within` cannot be negative")
+                .hint("give how much may be lost: `within 2%`"));
+        }
+        let share = || size.over(100.into()).map(Tolerance::Share).ok_or_else(|| self.too_large(amount.span));
+        if is_percentage { share() } else { Ok(Tolerance::Amount(size)) }
+    }
+}

@@ -1,0 +1,113 @@
+//! Selections: families, slices and lists of them, with their `where`.
+
+use super::Compiler;
+use super::evaluate::Context;
+use super::index::SliceShape;
+use crate::base::{Diagnostic, Result, plural};
+use crate::model::Atom;
+use crate::syntax::{Expr, ExprKind, Reference, Selection, Word};
+
+impl<'a> Compiler<'a> {
+    pub(super) fn select(&mut self, selection: &'a Selection) -> Result<Vec<u32>> {
+        self.select_parts(selection.parts.iter(), selection.filter.as_ref())
+    }
+
+    /// The selected options, each once, in declared order.
+    pub(super) fn select_parts(
+        &mut self,
+        parts: impl Iterator<Item = &'a Reference>,
+        filter: Option<&'a Expr>,
+    ) -> Result<Vec<u32>> {
+        let mut selected = Vec::new();
+        for part in parts {
+            let candidates = self.candidates(part, filter)?;
+            self.spend(candidates.len() + 10, part.span)?;
+            match filter {
+                None if selected.is_empty() => selected = candidates,
+                None => selected.extend(candidates),
+                Some(filter) => {
+                    for option in candidates {
+                        selected.extend(self.truth(filter, Context::Option(option))?.then_some(option));
+                    }
+                }
+            }
+        }
+        selected.sort_unstable();
+        selected.dedup();
+        Ok(selected)
+    }
+
+    /// The options of one family or slice, less those that an index shows cannot pass the filter.
+    fn candidates(&mut self, part: &'a Reference, filter: Option<&'a Expr>) -> Result<Vec<u32>> {
+        let family = self.atoms[part.name.word].name;
+        let named_keys: Vec<bool> = part.keys.iter().map(|key| !matches!(key.kind, ExprKind::AnyKey)).collect();
+        if !self.families.contains_key(&family) {
+            return Err(self.unknown_option(part, &[family]));
+        }
+        if !named_keys.is_empty() && !named_keys.contains(&false) {
+            return Ok(vec![self.option(part, Context::Data)?]);
+        }
+        let mut key = Vec::new();
+        for expression in part.keys.iter().filter(|key| !matches!(key.kind, ExprKind::AnyKey)) {
+            let value = self.evaluate(expression, Context::Data)?;
+            key.push(self.as_key(&value, expression.span)?);
+        }
+        let (attributes, values) = self.attribute_equalities(family, filter);
+        if named_keys.is_empty() && attributes.is_empty() {
+            return Ok(self.families[&family].clone());
+        }
+        let slice = SliceShape { family, named_keys: named_keys.clone(), attributes };
+        let index = match self.slice_index(slice, part.span)? {
+            Some(index) => {
+                key.extend(values);
+                index
+            }
+            None => {
+                let keys_alone =
+                    self.slice_index(SliceShape { family, named_keys, attributes: Vec::new() }, part.span)?;
+                keys_alone.expect("keys are never unreadable")
+            }
+        };
+        if let (Some(&example), 0) = (self.families[&family].first(), index.keys.len()) {
+            let keys = plural(self.model.options.keys(example).len(), "key");
+            let error = self.error(part.span, format!("no `{}` has this many keys", self.word(part.name.word)));
+            return Err(error.hint(format!("it takes {keys}, as in `{}`", self.model.option_name(example))));
+        }
+        let members = index.members(&key);
+        if members.is_empty() && key.iter().any(|part| !part.is_number()) {
+            self.warn(|compiler| compiler.near_miss(part, &key, &index.keys));
+        }
+        Ok(members.to_vec())
+    }
+
+    fn attribute_equalities(&mut self, family: Atom, filter: Option<&'a Expr>) -> (Vec<u32>, Vec<Atom>) {
+        let attribute = move |compiler: &Self, word: Word| {
+            compiler
+                .attribute_called(word)
+                .filter(|&attribute| compiler.family_attributes.contains(&(family, attribute)))
+        };
+        let field = |compiler: &Self, side: &Expr| {
+            attribute(compiler, side.bare_name().filter(|&word| compiler.scope.get(word).is_none())?)
+        };
+        let varies =
+            |compiler: &Self, word: Word| attribute(compiler, word).is_some() || compiler.scope.get(word).is_none();
+        let (attributes, values) = self.equalities(filter, Context::Data, field, varies);
+        // An absent attribute equals both 0 and "", and the index files it only under "".
+        attributes.into_iter().zip(values).filter(|(_, value)| value.as_small() != Some(0)).unzip()
+    }
+
+    /// A warning for a selection that is empty only because of case or spaces.
+    fn near_miss(&self, part: &Reference, key: &[Atom], known: &crate::model::Tuples) -> Option<Diagnostic> {
+        const MOST_COMPARED: usize = 2_000;
+        let is_alike = |other: &&[Atom]| key.iter().zip(*other).all(|(&wanted, &found)| self.are_alike(wanted, found));
+        let alike = (0..known.len().min(MOST_COMPARED) as u32).map(|group| known.get(group)).find(is_alike)?;
+        let (&wanted, &found) = key.iter().zip(alike).find(|(wanted, found)| wanted != found)?;
+        let (wanted, found) = (self.model.pool.spelled(wanted), self.model.pool.spelled(found));
+        let warning = Diagnostic::warning(format!("no option here has {wanted}, so this selects nothing"));
+        Some(
+            warning
+                .at(self.source.place(part.span))
+                .hint(format!("there is {found}, which differs only in case or spaces")),
+        )
+    }
+}

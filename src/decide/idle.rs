@@ -1,0 +1,139 @@
+//! Drops options that a plan takes for no reason.
+
+use crate::model::{Choice, Lists, Model, Number, Score, holds};
+use crate::solvers::Budget;
+
+/// A valid plan, with the sums that say quickly whether it stays valid and as good with fewer of one option.
+struct Trial<'a> {
+    model: &'a Model,
+    counts: Vec<i64>,
+    row_sums: Vec<i128>,
+    parts: Vec<Vec<i128>>,
+    finish: i128,
+    is_queued: Vec<bool>,
+    /// For each candidate, its rows with its place in them, and the conditions that name it.
+    rows_of: Lists<(u32, u32)>,
+    conditions_of: Lists<u32>,
+}
+
+/// The plan with as many options dropped as can go without breaking a rule or worsening an objective, if any can.
+pub(super) fn without_idle(model: &Model, choice: &Choice, least: &[i64], budget: Budget) -> Option<Vec<i64>> {
+    // An option that adds to a plain sum cannot go without worsening it.
+    let adds_to_sum = |option: u32| {
+        let mut sums =
+            model.objectives.iter().filter(|objective| objective.places.is_none()).map(|objective| &objective.score);
+        sums.any(|score| matches!(score, Score::Linear(term) if term.finish == 0 && term.coefficient(option) != 0))
+    };
+    let taken = choice.iter().filter(|&(option, count)| count > least[option as usize]).map(|(option, _)| option);
+    let mut candidates: Vec<u32> = taken.filter(|&option| !adds_to_sum(option)).collect();
+    if candidates.is_empty() {
+        return None;
+    }
+    let mut trial = Trial::new(model, choice, &candidates);
+    let mut has_changed = false;
+    for pass in 0.. {
+        let mut dropped = false;
+        candidates.reverse();
+        for (step, &option) in candidates.iter().enumerate() {
+            // A run that has been stopped still gets a little time for this.
+            if (pass > 3 || step > 2_000) && step % 256 == 0 && budget.is_spent() {
+                return Some(trial.counts);
+            }
+            dropped |= trial.reduce(option, least[option as usize]);
+        }
+        has_changed |= dropped;
+        if !dropped {
+            break;
+        }
+        candidates.retain(|&option| trial.counts[option as usize] > least[option as usize]);
+    }
+    has_changed.then_some(trial.counts)
+}
+
+impl<'a> Trial<'a> {
+    fn new(model: &'a Model, choice: &Choice, candidates: &[u32]) -> Trial<'a> {
+        let counts = choice.to_counts(model.option_count());
+        let mut is_candidate = vec![false; counts.len()];
+        candidates.iter().for_each(|&option| is_candidate[option as usize] = true);
+        let mut is_queued = vec![false; counts.len()];
+        model.queues.jobs.items().iter().for_each(|job| is_queued[job.option as usize] = true);
+        let row_entries = || {
+            let places = (0..).zip(model.rules.rows.iter()).flat_map(|(index, row)| {
+                (0..).zip(row.variables).map(move |(at, &option)| (option as usize, (index, at)))
+            });
+            places.filter(|&(option, _)| is_candidate[option])
+        };
+        let condition_entries = || {
+            let nodes = (0..)
+                .zip(model.rules.implications.conditions.iter())
+                .flat_map(|(index, nodes)| nodes.iter().map(move |node| (node, index)));
+            let named = nodes.filter_map(|(node, index)| {
+                if let crate::model::Logic::Taken(option) = *node { Some((option as usize, index)) } else { None }
+            });
+            named.filter(|&(option, _)| is_candidate[option])
+        };
+        Trial {
+            model,
+            row_sums: model.rules.rows.iter().map(|row| row.sum_on(&counts)).collect(),
+            parts: model.score_parts(&counts),
+            finish: model.queues.finish_sum(&counts),
+            rows_of: Lists::grouped(counts.len(), row_entries),
+            conditions_of: Lists::grouped(counts.len(), condition_entries),
+            is_queued,
+            counts,
+        }
+    }
+
+    /// Takes as few of the option as will do. True if that is fewer than before.
+    fn reduce(&mut self, option: u32, least: i64) -> bool {
+        let before = self.counts[option as usize];
+        let mut too_few = least;
+        if before > least && !self.try_count(option, least) {
+            while self.counts[option as usize] - too_few > 1 {
+                let middle = too_few.midpoint(self.counts[option as usize]);
+                too_few = if self.try_count(option, middle) { too_few } else { middle };
+            }
+        }
+        self.counts[option as usize] < before
+    }
+
+    fn try_count(&mut self, option: u32, count: i64) -> bool {
+        let (at, rules) = (option as usize, &self.model.rules);
+        let before = std::mem::replace(&mut self.counts[at], count);
+        let change = i128::from(count - before);
+        let new_sum = |&(row, place): &(u32, u32)| {
+            self.row_sums[row as usize] + change * rules.rows.get(row as usize).coefficient(place as usize)
+        };
+        let condition_holds = |&index: &u32| {
+            self.counts[rules.implications.heads[index as usize].0 as usize] == 0
+                || holds(&mut &rules.implications.conditions[index as usize], &self.counts)
+        };
+        let is_valid = self.rows_of[at].iter().all(|entry| rules.rows.get(entry.0 as usize).admits(new_sum(entry)))
+            && self.conditions_of[at].iter().all(condition_holds);
+        let Some((parts, finish)) = is_valid.then(|| self.parts_if_as_good(option, change)).flatten() else {
+            self.counts[at] = before;
+            return false;
+        };
+        let sums: Vec<i128> = self.rows_of[at].iter().map(new_sum).collect();
+        self.rows_of[at].iter().zip(sums).for_each(|(&(row, _), sum)| self.row_sums[row as usize] = sum);
+        (self.parts, self.finish) = (parts, finish);
+        true
+    }
+
+    fn parts_if_as_good(&self, option: u32, change: i128) -> Option<(Vec<Vec<i128>>, i128)> {
+        let finish =
+            if self.is_queued[option as usize] { self.model.queues.finish_sum(&self.counts) } else { self.finish };
+        let mut parts = self.parts.clone();
+        for (objective, parts) in self.model.objectives.iter().zip(&mut parts) {
+            let score = |parts: &[i128]| -> Option<Number> { objective.rounded(objective.score.combine(parts)?) };
+            let before = score(parts)?;
+            for (part, term) in parts.iter_mut().zip(objective.score.parts()) {
+                *part += change * term.coefficient(option) + term.finish * (finish - self.finish);
+            }
+            if (matches!(objective.score, Score::Ratio(_)) && parts[1] <= 0) || score(parts)? < before {
+                return None;
+            }
+        }
+        Some((parts, finish))
+    }
+}

@@ -1,0 +1,123 @@
+//! From a model to its best plans: ranked objectives, ratios, ties and the K best, written once above all solvers.
+
+mod demand;
+mod fold;
+mod idle;
+mod ranked;
+mod ties;
+mod top;
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+pub(crate) use ranked::{Ranked, Stage};
+
+use crate::base::{Diagnostic, Result};
+use crate::model::{Choice, Linear, Model, NO_RULE, Number, Score};
+use crate::solvers::{self, Budget, Misfit, Prepared, Problem, Solver, TooLarge};
+
+/// The first objective's best value so far, and the best that is still possible.
+pub(crate) type ProgressWatcher<'a> = &'a dyn Fn(Option<Number>, Number);
+
+/// A plan that has passed the checker.
+#[derive(Clone, Debug)]
+pub(crate) struct Scored {
+    pub choice: Choice,
+    pub scores: Vec<Number>,
+}
+
+pub(crate) struct Decider<'a> {
+    pub model: &'a Model,
+    /// The model's rules, with no objective.
+    pub base: &'a Problem,
+    pub budget: Budget<'a>,
+    pub watcher: Option<ProgressWatcher<'a>>,
+    forced: Option<Solver>,
+    /// Only the first problem must fit a forced solver. Later ones carry rules that the user never wrote.
+    must_fit: Cell<bool>,
+    /// Each objective's score, with ratios over a fixed amount made linear.
+    scores: Vec<Cow<'a, Score>>,
+}
+
+impl From<TooLarge> for Diagnostic {
+    fn from(cause: TooLarge) -> Diagnostic {
+        match cause {
+            TooLarge::Numbers => Diagnostic::error("the objective's amounts pass the limit of exact arithmetic")
+                .hint("measure in larger units, or put a ratio inside `round(…, places)`"),
+            TooLarge::Queues => {
+                Diagnostic::error("these queues are too long to combine with other rules or objectives")
+                    .hint("without `up to`, limits on the queues or `within`, the assignment solver takes any size")
+            }
+        }
+    }
+}
+
+impl<'a> Decider<'a> {
+    pub fn new(model: &'a Model, base: &'a Problem, forced: Option<Solver>, budget: Budget<'a>) -> Decider<'a> {
+        let simplified = |score: &'a Score| match score {
+            Score::Ratio([above, below]) => match solvers::constant_value(&model.rules.rows, below) {
+                Some(denominator @ 1..) => Cow::Owned(Score::Linear(Linear { denominator, ..above.clone() })),
+                _ => Cow::Borrowed(score),
+            },
+            _ => Cow::Borrowed(score),
+        };
+        let scores = model.objectives.iter().map(|objective| simplified(&objective.score)).collect();
+        Decider { model, base, budget, watcher: None, forced, must_fit: Cell::new(true), scores }
+    }
+
+    /// Lets a forced solver give way wherever it does not fit.
+    pub fn relax(&self) {
+        self.must_fit.set(false);
+    }
+
+    fn prepare(&self, problem: Problem) -> Result<Prepared> {
+        let Some(solver) = self.forced else { return Ok(Prepared::automatic(problem)) };
+        match Prepared::forced(problem.clone(), solver) {
+            Ok(prepared) => Ok(prepared),
+            Err(misfit) if self.must_fit.get() => Err(self.misfit(solver, misfit)),
+            Err(_) => Ok(Prepared::automatic(problem)),
+        }
+    }
+
+    fn misfit(&self, solver: Solver, misfit: Misfit) -> Diagnostic {
+        let cause = match misfit.rule {
+            NO_RULE
+                if misfit.reason.starts_with("it ")
+                    && self.scores.iter().any(|score| !matches!(**score, Score::Linear(_))) =>
+            {
+                "its objective is not a plain sum".to_owned()
+            }
+            NO_RULE => misfit.reason.to_owned(),
+            rule => format!(
+                "`{}` on line {} is in the way: {}",
+                self.model.rule_name(rule),
+                self.model.rule_line(rule),
+                misfit.reason
+            ),
+        };
+        Diagnostic::error(format!("the {solver} solver does not fit this scenario: {cause}"))
+            .hint("let Allot pick the solver, or ask for `search`, which takes any scenario")
+    }
+
+    /// Passes a solver's plan through the checker.
+    pub fn checked(&self, counts: &[i64]) -> Result<Scored> {
+        let counts = &counts[..self.model.option_count()];
+        if !self.model.breaches(counts).is_empty() {
+            return Err(Diagnostic::error("a solver gave a plan that breaks a rule, so it is not shown")
+                .hint("this is a fault in Allot; `--solver search` may avoid it"));
+        }
+        Ok(Scored { choice: Choice::from_counts(counts), scores: self.model.scores(counts).ok_or(TooLarge::Numbers)? })
+    }
+
+    /// The objectives in the order that they compare plans. One with `within` ranks after all that follow it.
+    pub fn ranking(&self) -> Vec<usize> {
+        let is_deferred = |objective: &usize| self.model.objectives[*objective].within.is_some();
+        let all = 0..self.model.objectives.len();
+        all.clone().filter(|objective| !is_deferred(objective)).chain(all.rev().filter(is_deferred)).collect()
+    }
+
+    /// What plans compare by: the greater is the better.
+    pub fn rank(&self, plan: &Scored) -> Vec<Number> {
+        self.ranking().into_iter().map(|objective| plan.scores[objective]).collect()
+    }
+}

@@ -1,0 +1,259 @@
+//! The best plan under ranked objectives: solve one, hold it at its best, and go on to the next.
+
+use super::{Decider, Scored};
+use crate::base::Result;
+use crate::model::{Linear, Number, Score, UNLIMITED};
+use crate::solvers::{Answer, Prepared, Problem, Solver, TooLarge};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stage {
+    pub objective: usize,
+    /// Whether its `within` applies, so that it is held near its best and not at it.
+    pub is_tolerant: bool,
+}
+
+impl Stage {
+    pub fn strict(objective: usize) -> Stage {
+        Stage { objective, is_tolerant: false }
+    }
+}
+
+/// A problem in which the plans within `margin` of `best` are exactly the ties.
+pub(super) struct TieSpace {
+    pub prepared: Prepared,
+    pub best: i128,
+    pub margin: i128,
+    /// Whether its value alone ranks all valid plans, the lesser ones too.
+    pub ranks_all: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Ranked {
+    /// The count of each option in the best plan so far.
+    pub(super) counts: Option<Vec<i64>>,
+    pub is_stopped: bool,
+    /// The best score that the first stage's objective can have, if it has been worked on.
+    pub bound: Option<Number>,
+    pub is_numeric: bool,
+    /// The solver of the first stage, and why.
+    pub solver: Option<(Solver, String)>,
+    /// The least score of each objective that has `within`.
+    pub thresholds: Vec<(usize, Number)>,
+    pub(super) tie_space: Option<TieSpace>,
+    /// The space in which the last stages were solved, and those stages.
+    pub(super) last: Option<(Problem, Vec<Stage>)>,
+}
+
+impl Ranked {
+    pub fn has_plan(&self) -> bool {
+        self.counts.is_some()
+    }
+}
+
+impl Decider<'_> {
+    /// The scenario's objectives, with each one that has `within` coming back at the end.
+    pub fn stages(&self) -> Vec<Stage> {
+        let stage =
+            |objective: usize| Stage { objective, is_tolerant: self.model.objectives[objective].within.is_some() };
+        let first: Vec<Stage> = (0..self.model.objectives.len()).map(stage).collect();
+        let deferred = first.iter().rev().filter(|stage| stage.is_tolerant).map(|stage| Stage::strict(stage.objective));
+        first.iter().copied().chain(deferred).collect()
+    }
+
+    /// The solver that would run first, and why.
+    pub fn route(&self, space: &Problem) -> Result<Prepared> {
+        let stages = self.stages();
+        let mut problem = space.clone();
+        match stages.first().map(|stage| &*self.scores[stage.objective]) {
+            Some(Score::Linear(term)) => return Ok(self.fold(term, &stages, space)?.1),
+            Some(Score::Least(terms)) => problem.set_gain_to_least(terms)?,
+            Some(Score::Ratio([above, _])) => problem.set_gain(above)?,
+            None => {}
+        }
+        self.prepare(problem)
+    }
+
+    pub fn best(&self, mut space: Problem, mut stages: &[Stage]) -> Result<Ranked> {
+        let mut ranked = Ranked::default();
+        if stages.is_empty() {
+            let prepared = self.prepare(space)?;
+            self.run(&prepared, -UNLIMITED, &mut ranked, &|_| None)?;
+            ranked.tie_space = Some(TieSpace { prepared, best: 0, margin: 0, ranks_all: true });
+            return Ok(ranked);
+        }
+        loop {
+            let (is_first, objective) = (ranked.solver.is_none(), stages[0].objective);
+            ranked.tie_space = None;
+            let (solved, bound) = match &*self.scores[objective] {
+                Score::Linear(term) => self.best_sum(term, stages, &space, &mut ranked)?,
+                Score::Least(terms) => (1, self.best_least(terms, &space, &mut ranked)?),
+                Score::Ratio([above, below]) => (1, self.best_ratio(objective, above, below, &space, &mut ranked)?),
+            };
+            let (done, rest) = stages.split_at(solved);
+            if is_first {
+                let bound = if ranked.is_stopped { bound } else { self.best_score(&ranked, objective)? };
+                ranked.bound = bound.and_then(|bound| self.model.objectives[objective].rounded(bound));
+            }
+            if ranked.is_stopped || ranked.counts.is_none() || rest.is_empty() {
+                ranked.last = Some((space, done.to_vec()));
+                return Ok(ranked);
+            }
+            self.hold(done, &mut space, &mut ranked)?;
+            stages = rest;
+        }
+    }
+
+    fn best_score(&self, ranked: &Ranked, objective: usize) -> Result<Option<Number>> {
+        let scores =
+            ranked.counts.as_ref().map(|counts| self.model.scores(counts).ok_or(TooLarge::Numbers)).transpose()?;
+        Ok(scores.map(|scores| scores[objective]))
+    }
+
+    /// Keeps solved stages at their best, or within their tolerance of it.
+    pub(super) fn hold(&self, stages: &[Stage], space: &mut Problem, ranked: &mut Ranked) -> Result<()> {
+        for stage in stages {
+            let Some(mut threshold) = self.best_score(ranked, stage.objective)? else { continue };
+            if stage.is_tolerant {
+                threshold = self.tolerated(stage.objective, threshold).ok_or(TooLarge::Numbers)?;
+                ranked.thresholds.push((stage.objective, threshold));
+            }
+            self.require(space, stage.objective, threshold, false)?;
+        }
+        Ok(())
+    }
+
+    /// Runs one solve and takes in its answer. `score` turns the problem's values into the objective's.
+    fn run(
+        &self,
+        prepared: &Prepared,
+        floor: i128,
+        ranked: &mut Ranked,
+        score: &dyn Fn(i128) -> Option<Number>,
+    ) -> Result<Answer> {
+        let is_first = ranked.solver.is_none();
+        let relay = |best: Option<i128>, bound: i128| {
+            if let (Some(watcher), Some(objective), Some(bound)) =
+                (self.watcher, self.model.objectives.first(), score(bound))
+            {
+                watcher(best.and_then(score).map(|best| objective.oriented(best)), objective.oriented(bound));
+            }
+        };
+        let mut answer =
+            prepared.solve(floor, self.budget.watched_by((is_first && self.watcher.is_some()).then_some(&relay)))?;
+        self.relax();
+        if is_first {
+            ranked.solver = Some(match answer.handover {
+                Some(cause) => (Solver::Search, cause.to_owned()),
+                None if answer.is_numeric && prepared.solver() == Solver::Search => {
+                    (Solver::Mip, "`search` found no quick proof".into())
+                }
+                None => (
+                    self.forced.filter(|_| prepared.is_contradiction()).unwrap_or(prepared.solver()),
+                    prepared.reason(),
+                ),
+            });
+        }
+        if let Some(found) = &mut answer.best {
+            found.counts.truncate(self.model.option_count());
+            ranked.counts = Some(std::mem::take(&mut found.counts));
+        }
+        ranked.is_numeric |= answer.is_numeric;
+        ranked.is_stopped = answer.open_bound.is_some();
+        Ok(answer)
+    }
+
+    /// A term's numerator on the plan so far.
+    fn reached(&self, term: &Linear, ranked: &Ranked) -> Option<i128> {
+        let finish = |counts| if term.finish == 0 { 0 } else { self.model.queues.finish_sum(counts) };
+        ranked.counts.as_ref().map(|counts| term.numerator_on(counts, finish(counts)))
+    }
+
+    /// Solves one or more linear stages. Returns how many, and a bound on the first if it was stopped.
+    fn best_sum(
+        &self,
+        term: &Linear,
+        stages: &[Stage],
+        space: &Problem,
+        ranked: &mut Ranked,
+    ) -> Result<(usize, Option<Number>)> {
+        let (fold, prepared) = self.fold(term, stages, space)?;
+        let is_first = ranked.solver.is_none();
+        let known = self.reached(&fold.term, ranked).map(|numerator| numerator - fold.term.constant);
+        let score = |value: i128| Number::fraction(fold.first_within(value) + term.constant, term.denominator);
+        let answer = self.run(&prepared, known.map_or(-UNLIMITED, |value| value + 1), ranked, &score)?;
+        if let Some(best) = answer.best.map(|found| found.value).or(known) {
+            let mut margin = 0;
+            if self.places(stages[0].objective).is_some() {
+                let reached = self.best_score(ranked, stages[0].objective)?;
+                let demand = reached
+                    .and_then(|score| self.demand(stages[0].objective, score, false))
+                    .ok_or(TooLarge::Numbers)?;
+                margin = best + term.constant - demand.floor;
+            }
+            ranked.tie_space = Some(TieSpace { prepared, best, margin, ranks_all: is_first });
+        }
+        Ok((fold.objectives, answer.open_bound.and_then(score)))
+    }
+
+    fn best_least(&self, terms: &[Linear], space: &Problem, ranked: &mut Ranked) -> Result<Option<Number>> {
+        let mut problem = space.clone();
+        problem.set_gain_to_least(terms)?;
+        let known = terms.iter().filter_map(|term| self.reached(term, ranked)).min();
+        let score = |value: i128| Number::fraction(value, terms[0].denominator);
+        let answer = self.run(&self.prepare(problem)?, known.map_or(-UNLIMITED, |value| value + 1), ranked, &score)?;
+        Ok(answer.open_bound.and_then(score))
+    }
+
+    /// Dinkelbach's iteration: ask for the plan that clears the ratio so far by the most, until none does.
+    fn best_ratio(
+        &self,
+        objective: usize,
+        above: &Linear,
+        below: &Linear,
+        space: &Problem,
+        ranked: &mut Ranked,
+    ) -> Result<Option<Number>> {
+        // If `above - rate · below` is at most some surplus, the ratio is at most `rate + surplus / below`.
+        let mut bound: Option<Number> = None;
+        loop {
+            let reached = self.best_score(ranked, objective)?;
+            let demand =
+                reached.map(|score| self.demand(objective, score, true).ok_or(TooLarge::Numbers)).transpose()?;
+            let (term, floor) = demand
+                .as_ref()
+                .map_or((above, -UNLIMITED), |demand| (&demand.terms[0], demand.floor - demand.terms[0].constant));
+            let mut problem = space.clone();
+            problem.set_gain(term)?;
+            let answer = self.run(&self.prepare(problem)?, floor, ranked, &|_| None)?;
+            let Some(most) = answer.open_bound.or(answer.best.as_ref().map(|found| found.value)) else {
+                return Ok(None);
+            };
+            let (rate, weight) =
+                demand.as_ref().map_or((Number::ZERO, 1), |demand| (demand.threshold, demand.threshold.denominator()));
+            let least_below = space.least_of(below).max(1);
+            let surplus = weight
+                .checked_mul(least_below)
+                .and_then(|divisor| Number::fraction((most + term.constant).max(0), divisor));
+            bound = bound.into_iter().chain(surplus.and_then(|surplus| surplus.plus(rate))).min();
+            if let (Some(watcher), Some(bound), 0) = (self.watcher, bound, objective) {
+                let wanted = &self.model.objectives[objective];
+                watcher(
+                    self.best_score(ranked, objective)?.map(|score| wanted.oriented(score)),
+                    wanted.oriented(bound),
+                );
+            }
+            if ranked.is_stopped {
+                return Ok(bound);
+            }
+        }
+    }
+
+    /// The best plan so far, checked, with its idle options dropped down to these least counts.
+    pub fn plan(&self, ranked: &Ranked, least: &[i64]) -> Result<Option<Scored>> {
+        let Some(counts) = &ranked.counts else { return Ok(None) };
+        let plan = self.checked(counts)?;
+        super::idle::without_idle(self.model, &plan.choice, least, self.budget)
+            .map_or(Ok(plan), |leaner| self.checked(&leaner))
+            .map(Some)
+    }
+}

@@ -1,0 +1,2 @@
+mod conflict;
+pub(crate) use conflict::conflict;

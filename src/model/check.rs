@@ -1,0 +1,67 @@
+//! The plan checker. It reads the rules as they were written, and shares no code with any solver.
+
+use super::{Logic, Model, Number, Score};
+
+/// One way in which a plan is not valid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Breach {
+    Count { option: u32 },
+    Row { row: usize, sum: i128 },
+    Implication { rule: u32 },
+    Denominator { objective: usize },
+}
+
+/// Evaluates the condition that starts the slice, and moves past it.
+pub(crate) fn holds(condition: &mut &[Logic], counts: &[i64]) -> bool {
+    let node = condition[0];
+    *condition = &condition[1..];
+    match node {
+        Logic::Taken(option) => counts[option as usize] > 0,
+        Logic::NotTaken(option) => counts[option as usize] == 0,
+        Logic::All(parts) => (0..parts).filter(|_| holds(condition, counts)).count() == parts as usize,
+        Logic::Any(parts) => (0..parts).filter(|_| holds(condition, counts)).count() > 0,
+    }
+}
+
+impl Model {
+    pub fn breaches(&self, counts: &[i64]) -> Vec<Breach> {
+        let out_of_range =
+            (0..).zip(counts).filter(|&(option, count)| !(0..=self.most_taken[option as usize]).contains(count));
+        let mut breaches: Vec<Breach> = out_of_range.map(|(option, _)| Breach::Count { option }).collect();
+        if !breaches.is_empty() {
+            // Sums are only known to fit for counts within range.
+            return breaches;
+        }
+        for (index, row) in self.rules.rows.iter().enumerate() {
+            let sum = row.sum_on(counts);
+            if !row.admits(sum) {
+                breaches.push(Breach::Row { row: index, sum });
+            }
+        }
+        let implications = &self.rules.implications;
+        for (&(option, rule), mut condition) in implications.heads.iter().zip(implications.conditions.iter()) {
+            if counts[option as usize] > 0 && !holds(&mut condition, counts) {
+                breaches.push(Breach::Implication { rule });
+            }
+        }
+        for (objective, wanted) in self.objectives.iter().enumerate() {
+            if matches!(&wanted.score, Score::Ratio([_, below]) if below.numerator_on(counts, 0) <= 0) {
+                breaches.push(Breach::Denominator { objective });
+            }
+        }
+        breaches
+    }
+
+    /// The numerator of each part of each objective.
+    pub fn score_parts(&self, counts: &[i64]) -> Vec<Vec<i128>> {
+        let finish = self.queues.finish_sum(counts);
+        let parts = |score: &Score| score.parts().iter().map(|part| part.numerator_on(counts, finish)).collect();
+        self.objectives.iter().map(|objective| parts(&objective.score)).collect()
+    }
+
+    /// Each objective's score, rounded as written, on a valid plan. `None` if one does not fit in a number.
+    pub fn scores(&self, counts: &[i64]) -> Option<Vec<Number>> {
+        let parts = self.score_parts(counts);
+        self.objectives.iter().zip(parts).map(|(wanted, parts)| wanted.rounded(wanted.score.combine(&parts)?)).collect()
+    }
+}

@@ -1,0 +1,76 @@
+//! The model's parts, named as the user named them.
+
+use super::{Atom, Bound, Model, Typed, fold_name, spell_reference};
+
+impl Model {
+    pub fn option_name(&self, option: u32) -> String {
+        self.options.spelled(option, &self.pool)
+    }
+
+    pub fn attribute_name(&self, attribute: u32) -> String {
+        let name = self.pool.plain(self.attribute_spellings[attribute as usize]);
+        spell_reference(&name, self.attributes.keys(attribute), &self.pool)
+    }
+
+    pub fn find_option(&self, typed: &str) -> Option<u32> {
+        Typed::readings(typed).iter().find_map(|reading| reading.find(&self.options, &self.pool))
+    }
+
+    pub fn find_attribute(&self, typed: &str) -> Option<u32> {
+        let find = |typed: Typed| Typed { name: fold_name(&typed.name), ..typed }.find(&self.attributes, &self.pool);
+        Typed::readings(typed).into_iter().find_map(find)
+    }
+
+    pub fn option_names(&self) -> impl Iterator<Item = String> + Clone + '_ {
+        self.options.ids().map(|option| self.option_name(option))
+    }
+
+    /// Whether an option is in a family, or in a slice whose `None` keys match anything.
+    pub fn option_matches(&self, option: u32, pattern: &[Option<Atom>]) -> bool {
+        let name = self.options.0.get(option);
+        let parts_match = pattern.iter().zip(name).all(|(wanted, part)| wanted.is_none_or(|wanted| wanted == *part));
+        parts_match && (pattern.len() == 1 || pattern.len() == name.len())
+    }
+
+    pub fn rule_line(&self, rule: u32) -> usize {
+        self.rules.statements[self.rules.all[rule as usize].statement as usize].line
+    }
+
+    pub fn rule_text(&self, rule: u32) -> &str {
+        &self.rules.statements[self.rules.all[rule as usize].statement as usize].text
+    }
+
+    pub fn rule_label(&self, rule: u32) -> Option<String> {
+        self.rules.all[rule as usize].label.map(|label| self.pool.plain(label))
+    }
+
+    /// The loop values that made a rule, outermost first.
+    pub fn rule_values(&self, rule: u32) -> Vec<(String, String)> {
+        let binding = |index: Option<u32>| index.map(|index| self.rules.bindings[index as usize]);
+        let chain = std::iter::successors(binding(self.rules.all[rule as usize].binding), |inner| binding(inner.outer));
+        let mut values: Vec<_> =
+            chain.map(|bound| (self.pool.plain(bound.name), self.spell_bound(bound.value))).collect();
+        values.reverse();
+        values
+    }
+
+    pub fn spell_bound(&self, value: Bound) -> String {
+        match value {
+            Bound::Atom(atom) => self.pool.spelled(atom),
+            Bound::Row { table, row } => {
+                let columns = self.tables[table as usize].columns.iter().take(6);
+                let cells =
+                    columns.map(|column| format!("{}: {}", column.name, self.pool.spelled(column.cells[row as usize])));
+                format!("{{{}}}", cells.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+
+    /// The rule's label or else its text, with the loop values that made it.
+    pub fn rule_name(&self, rule: u32) -> String {
+        let name = self.rule_label(rule).unwrap_or_else(|| self.rule_text(rule).to_owned());
+        let values: Vec<String> =
+            self.rule_values(rule).iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        if values.is_empty() { name } else { format!("{name} (for {})", values.join(", ")) }
+    }
+}

@@ -1,0 +1,84 @@
+//! A compiled scenario in exact integers, and the checker for its plans. Nothing here depends on another module.
+
+mod atom;
+mod check;
+mod choice;
+mod describe;
+mod linear;
+mod names;
+mod number;
+mod objective;
+mod queues;
+mod rows;
+mod rules;
+mod table;
+mod tuples;
+
+pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unescape};
+pub(crate) use check::{Breach, holds};
+pub(crate) use choice::Choice;
+pub(crate) use linear::{Linear, MAX_MAGNITUDE};
+pub(crate) use names::{Names, Typed, fold_name, spell_reference};
+pub use number::Number;
+pub(crate) use objective::{Objective, Score, Tolerance};
+pub(crate) use queues::{Job, Queues};
+pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
+pub(crate) use rules::{Binding, Bound, Logic, Resource, Rule, Rules, Statement};
+pub(crate) use table::{Column, Table};
+pub(crate) use tuples::{Lists, Tuples};
+
+/// Options, attributes and rules are numbered in the order they were declared.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Model {
+    pub pool: Pool,
+    pub options: Names,
+    /// Every family that a statement declares, even if it came to no options.
+    pub families: Vec<Atom>,
+    pub most_taken: Vec<i64>,
+    /// For each option, its attributes and their values.
+    pub values: Lists<(u32, Atom)>,
+    /// Attribute names in their folded form.
+    pub attributes: Names,
+    /// How each attribute's name was written.
+    pub attribute_spellings: Vec<Atom>,
+    /// The attributes that a resource, rule or objective adds up.
+    pub totalled: Vec<u32>,
+    pub resources: Vec<Resource>,
+    pub queues: Queues,
+    pub rules: Rules,
+    pub objectives: Vec<Objective>,
+    pub tables: Vec<Table>,
+    pub table_names: Vec<(String, u32)>,
+    pub constants: Vec<(String, Constant)>,
+}
+
+/// The value of a top-level `let`.
+#[derive(Clone, Debug)]
+pub(crate) enum Constant {
+    Atom(Atom),
+    Truth(bool),
+    Row { table: u32, row: u32 },
+    List(Vec<Constant>),
+}
+
+impl Model {
+    pub fn option_count(&self) -> usize {
+        self.most_taken.len()
+    }
+
+    pub fn value(&self, option: u32, attribute: u32) -> Option<Atom> {
+        self.values[option as usize].iter().find(|&&(name, _)| name == attribute).map(|&(_, value)| value)
+    }
+
+    /// Each attribute's total over a plan: `None` where a chosen option has no number for it, or the sum is too large.
+    pub fn totals(&self, choice: &Choice) -> Vec<Option<Number>> {
+        let mut totals = vec![Some(Number::ZERO); self.attributes.len()];
+        for (option, count) in choice.iter() {
+            for &(attribute, value) in &self.values[option as usize] {
+                let total = &mut totals[attribute as usize];
+                *total = total.and_then(|sum| sum.plus(self.pool.amount(value)?.times(count.into())?));
+            }
+        }
+        totals
+    }
+}

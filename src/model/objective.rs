@@ -1,0 +1,59 @@
+//! What is wanted. Every objective is held as a score to maximize; minimizing negates it.
+
+use super::{Linear, Number};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Score {
+    Linear(Linear),
+    /// The least of several terms, which share one denominator.
+    Least(Vec<Linear>),
+    /// The first term over the second. They share one denominator.
+    Ratio([Linear; 2]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tolerance {
+    Amount(Number),
+    /// A share of the size of the best value.
+    Share(Number),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Objective {
+    /// As written, without `then` or `within`.
+    pub goal: String,
+    pub line: usize,
+    pub minimized: bool,
+    pub score: Score,
+    pub places: Option<i32>,
+    pub within: Option<Tolerance>,
+}
+
+impl Score {
+    pub fn parts(&self) -> &[Linear] {
+        match self {
+            Score::Linear(linear) => std::slice::from_ref(linear),
+            Score::Least(parts) => parts,
+            Score::Ratio(parts) => parts,
+        }
+    }
+
+    /// The score, given each part's numerator. `None` for a ratio over 0.
+    pub fn combine(&self, numerators: &[i128]) -> Option<Number> {
+        match self {
+            Score::Ratio(_) => Number::fraction(numerators[0], numerators[1]),
+            _ => Number::fraction(*numerators.iter().min()?, self.parts()[0].denominator),
+        }
+    }
+}
+
+impl Objective {
+    pub fn rounded(&self, score: Number) -> Option<Number> {
+        self.places.map_or(Some(score), |places| score.round(places))
+    }
+
+    /// Turns a score into the value that the user sees, and back.
+    pub fn oriented(&self, score: Number) -> Number {
+        if self.minimized { score.negated() } else { score }
+    }
+}

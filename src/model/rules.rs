@@ -1,0 +1,73 @@
+//! What a plan must keep to, and where each rule was written.
+
+use std::sync::Arc;
+
+use super::{Atom, Lists, Number, Rows};
+
+/// One node of a condition on which options are taken, in prefix order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Logic {
+    Taken(u32),
+    NotTaken(u32),
+    /// Followed by this many conditions.
+    All(u32),
+    Any(u32),
+}
+
+/// "If this option is taken, the condition holds": what `needs` and `excludes` say.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Implications {
+    /// The option and the rule.
+    pub heads: Vec<(u32, u32)>,
+    pub conditions: Lists<Logic>,
+}
+
+/// A statement that makes rules.
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub text: String,
+    pub line: usize,
+}
+
+/// One rule: a statement, on one pass of the loops around it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rule {
+    pub statement: u32,
+    /// The innermost of its loop values in [`Rules::bindings`].
+    pub binding: Option<u32>,
+    pub label: Option<Atom>,
+}
+
+/// The value that a loop's name, or the attribute after `per`, had.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Binding {
+    pub outer: Option<u32>,
+    pub name: Atom,
+    pub value: Bound,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Bound {
+    Atom(Atom),
+    Row { table: u32, row: u32 },
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rules {
+    pub all: Vec<Rule>,
+    pub statements: Vec<Statement>,
+    pub bindings: Vec<Binding>,
+    pub rows: Arc<Rows>,
+    /// For each row, what to divide by to get back the amounts as written.
+    pub row_denominators: Vec<i128>,
+    pub implications: Implications,
+}
+
+/// A limit on an attribute's total. A queue is one too.
+#[derive(Clone, Debug)]
+pub(crate) struct Resource {
+    pub attribute: u32,
+    pub low: Option<Number>,
+    pub high: Option<Number>,
+    pub rule: Option<u32>,
+}

@@ -1,0 +1,16 @@
+//! Rows of data, stored by column.
+
+use super::Atom;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Table {
+    pub columns: Vec<Column>,
+    pub rows: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    /// The name in its folded form, `unit_cost`.
+    pub name: String,
+    pub cells: Vec<Atom>,
+}

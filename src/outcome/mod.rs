@@ -1,0 +1,136 @@
+//! What solving gives.
+
+mod plan;
+
+use std::time::Duration;
+
+pub use plan::{Chosen, Key, Plan, Turn};
+
+use crate::base::Diagnostic;
+use crate::model::Number;
+use crate::solvers::Solver;
+
+/// The verdict on a scenario.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The first plan is proven best.
+    Optimal,
+    /// Stopped with a valid plan that is not proven best.
+    Feasible,
+    /// No valid plan exists.
+    Infeasible,
+    /// Stopped with no plan.
+    Unknown,
+}
+
+/// What the verdict rests on. Plans themselves are always checked exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Proof {
+    /// Integer arithmetic.
+    Exact,
+    /// A floating-point engine.
+    Numeric,
+}
+
+/// The result of [`Scenario::solve`](crate::Scenario::solve).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The verdict.
+    pub status: Status,
+    /// What the verdict rests on.
+    pub proof: Proof,
+    /// The solver that ran.
+    pub solver: Solver,
+    /// The plans, best first. There is at most one, unless all ties or the K best were asked for.
+    pub plans: Vec<Plan>,
+    /// After a stop, the best value that the first objective could still have.
+    pub bound: Option<Number>,
+    /// Whether a limit or a cancel ended the work early. A proven plan can still have its ties cut short.
+    pub stopped: bool,
+    /// The ties, if they were listed.
+    pub ties: Option<Ties>,
+    /// Why there is no valid plan, if there is none.
+    pub conflict: Option<Conflict>,
+    /// What the user should know about this result.
+    pub warnings: Vec<Diagnostic>,
+    pub(crate) reason: String,
+    pub(crate) elapsed: Duration,
+}
+
+/// The plans that tie on every objective.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ties {
+    /// How many were found.
+    pub found: usize,
+    /// Whether that is all of them.
+    pub complete: bool,
+    pub(crate) settlement: Settlement,
+}
+
+/// What put the first of the tied plans ahead of the second.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settlement {
+    /// `None` for canonical order.
+    pub rule: Option<String>,
+    /// The winner's and the runner-up's.
+    pub scores: Option<(String, String)>,
+}
+
+/// Rules that cannot all hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The rules, in the order they were written.
+    pub rules: Vec<Rule>,
+    /// Whether dropping any one of them is proven to end the conflict.
+    pub minimal: bool,
+    /// Limits that would give a valid plan if one of them were moved this far.
+    pub(crate) remedies: Vec<Remedy>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Remedy {
+    pub resource: String,
+    pub limit: Number,
+}
+
+/// One rule of a scenario.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The statement, as written.
+    pub text: String,
+    /// The line that it starts on.
+    pub line: usize,
+    /// What follows its `as`.
+    pub label: Option<String>,
+    /// The names and values of the loops and the `per` that made it.
+    pub values: Vec<(String, String)>,
+}
+
+impl Rule {
+    pub(crate) fn of(model: &crate::model::Model, rule: u32) -> Rule {
+        Rule {
+            text: model.rule_text(rule).into(),
+            line: model.rule_line(rule),
+            label: model.rule_label(rule),
+            values: model.rule_values(rule),
+        }
+    }
+
+    /// That an objective's denominator be above 0 is a rule too.
+    pub(crate) fn of_denominator(objective: &crate::model::Objective) -> Rule {
+        Rule {
+            text: format!("the denominator of `{}` is above 0", objective.goal),
+            line: objective.line,
+            label: None,
+            values: Vec::new(),
+        }
+    }
+}

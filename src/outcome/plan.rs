@@ -1,0 +1,134 @@
+//! A valid plan, read in the user's terms.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use crate::model::{Choice, Content, Model, Number};
+
+/// A choice of options that keeps every rule. Cloning it is cheap.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Plan(Arc<Contents>);
+
+struct Contents {
+    model: Arc<Model>,
+    choice: Choice,
+    scores: Vec<Number>,
+    totals: OnceLock<Vec<Option<Number>>>,
+}
+
+/// An option that a plan takes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Chosen {
+    /// As a scenario would spell it: `rent["desk", "saw"]`.
+    pub option: String,
+    /// The name before the keys.
+    pub family: String,
+    /// What stands in the square brackets.
+    pub keys: Vec<Key>,
+    /// How often it is taken.
+    pub count: u64,
+}
+
+/// One key of an option.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Key {
+    /// Such as the `3` in `item[3]`.
+    Number(Number),
+    /// Such as the `saw` in `buy["saw"]`.
+    Text(String),
+}
+
+/// One turn of an option in its queue.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Turn {
+    /// The option that is served.
+    pub option: String,
+    /// The queue that serves it.
+    pub queue: String,
+    /// When it starts.
+    pub start: Number,
+    /// When it ends.
+    pub finish: Number,
+}
+
+impl Plan {
+    pub(crate) fn new(model: Arc<Model>, choice: Choice, scores: Vec<Number>) -> Plan {
+        Plan(Arc::new(Contents { model, choice, scores, totals: OnceLock::new() }))
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.0.model
+    }
+
+    pub(crate) fn choice(&self) -> &Choice {
+        &self.0.choice
+    }
+
+    pub(crate) fn scores(&self) -> &[Number] {
+        &self.0.scores
+    }
+
+    pub(crate) fn total_of(&self, attribute: u32) -> Option<Number> {
+        self.0.totals.get_or_init(|| self.model().totals(self.choice()))[attribute as usize]
+    }
+
+    pub(crate) fn describe(&self, option: u32, count: i64) -> Chosen {
+        let model = self.model();
+        let key = |&key| match model.pool.content(key) {
+            Content::Number(number) => Key::Number(number),
+            _ => Key::Text(model.pool.plain(key)),
+        };
+        Chosen {
+            option: model.option_name(option),
+            family: model.pool.plain(model.options.head(option)),
+            keys: model.options.keys(option).iter().map(key).collect(),
+            count: count as u64,
+        }
+    }
+
+    /// The value of each objective, in the order they were written.
+    pub fn objectives(&self) -> Vec<Number> {
+        self.model().objectives.iter().zip(self.scores()).map(|(objective, &score)| objective.oriented(score)).collect()
+    }
+
+    /// The options taken, in the order they were declared.
+    pub fn chosen(&self) -> impl Iterator<Item = Chosen> + '_ {
+        self.choice().iter().map(|(option, count)| self.describe(option, count))
+    }
+
+    /// How often an option is taken, or `None` if there is no such option. Quotes around keys may be left out.
+    pub fn count(&self, option: &str) -> Option<u64> {
+        self.model().find_option(option).map(|option| self.choice().count(option) as u64)
+    }
+
+    /// An attribute's total, or `None` if there is no such attribute or a chosen option has no number for it.
+    pub fn total(&self, attribute: &str) -> Option<Number> {
+        self.total_of(self.model().find_attribute(attribute)?)
+    }
+
+    /// The turns in each queue, queue by queue.
+    pub fn schedule(&self) -> impl Iterator<Item = Turn> + '_ {
+        let model = self.model();
+        let counts =
+            if model.queues.attributes.is_empty() { Vec::new() } else { self.choice().to_counts(model.option_count()) };
+        let time = move |ticks: i128| Number::fraction(ticks, model.queues.ticks_per_unit).unwrap_or(Number::ZERO);
+        model.queues.runs(&counts).collect::<Vec<_>>().into_iter().flat_map(move |run| {
+            (0..i128::from(run.count)).map(move |turn| Turn {
+                option: model.option_name(run.job.option),
+                queue: model.attribute_name(model.queues.attributes[run.queue]),
+                start: time(run.start + turn * run.job.ticks),
+                finish: time(run.start + (turn + 1) * run.job.ticks),
+            })
+        })
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_map().entries(self.chosen().map(|chosen| (chosen.option, chosen.count))).finish()
+    }
+}

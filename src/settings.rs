@@ -1,0 +1,127 @@
+//! How to solve: limits, the solver, how many plans, and who decides ties.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+use std::sync::atomic::{self, AtomicBool};
+use std::time::{Duration, Instant};
+
+use crate::base::Source;
+use crate::model::Number;
+use crate::outcome::Plan;
+use crate::solvers::{Budget, Solver};
+use crate::tiebreak::{Host, Tiebreak};
+
+/// Stops a solve from another thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A handle that has not been cancelled.
+    pub fn new() -> Cancel {
+        Cancel::default()
+    }
+
+    /// Asks each solve that has this handle to stop, and to return the best that it has.
+    pub fn cancel(&self) {
+        self.0.store(true, atomic::Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.load(atomic::Ordering::Relaxed)
+    }
+
+    pub(crate) fn reset(&self) {
+        self.0.store(false, atomic::Ordering::Relaxed);
+    }
+}
+
+pub(crate) type Watcher = Arc<dyn Fn(Option<Number>, Number) + Send + Sync>;
+
+/// Settings for [`Scenario::solve`](crate::Scenario::solve). By default: one best plan, with no time limit.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    pub(crate) time_limit: Option<Duration>,
+    /// When the time limit started to run, if before the solve.
+    pub(crate) started: Option<Instant>,
+    pub(crate) cancel: Cancel,
+    pub(crate) solver: Option<Solver>,
+    pub(crate) all_ties: bool,
+    pub(crate) top: Option<usize>,
+    pub(crate) max_ties: Option<usize>,
+    /// In place of the scenario's.
+    pub(crate) tiebreaks: Option<Vec<Tiebreak>>,
+    pub(crate) host: Host,
+    pub(crate) watcher: Option<Watcher>,
+    pub(crate) skips_conflict: bool,
+}
+
+impl Settings {
+    /// The default settings.
+    pub fn new() -> Settings {
+        Settings::default()
+    }
+
+    /// Stops after this long, with the best plan so far.
+    pub fn time_limit(self, limit: Duration) -> Settings {
+        Settings { time_limit: Some(limit), ..self }
+    }
+
+    /// Stops when this handle is cancelled.
+    pub fn cancel(self, cancel: &Cancel) -> Settings {
+        Settings { cancel: cancel.clone(), ..self }
+    }
+
+    /// Uses this solver, or fails if it does not fit.
+    pub fn solver(self, solver: Solver) -> Settings {
+        Settings { solver: Some(solver), ..self }
+    }
+
+    /// Gives every tied best plan.
+    pub fn all_ties(self) -> Settings {
+        Settings { all_ties: true, top: None, ..self }
+    }
+
+    /// Gives the `count` best plans, tied or not.
+    pub fn top(self, count: usize) -> Settings {
+        Settings { top: Some(count.max(1)), all_ties: false, ..self }
+    }
+
+    /// Lists at most this many ties, instead of 10,000.
+    pub fn max_ties(self, most: usize) -> Settings {
+        Settings { max_ties: Some(most.max(1)), ..self }
+    }
+
+    /// Decides ties with a Rhai script, in place of the scenario's rules. Several apply in order.
+    pub fn tiebreak_script(self, name: &str, script: &str) -> Settings {
+        self.with_tiebreak(Tiebreak::Script(Arc::new(Source::from_text(name, script))))
+    }
+
+    /// Decides ties with a comparison, in place of the scenario's rules. The greatest plan wins.
+    pub fn tiebreak_by(self, compare: impl Fn(&Plan, &Plan) -> Ordering + Send + Sync + 'static) -> Settings {
+        self.with_tiebreak(Tiebreak::Closure(Arc::new(compare)))
+    }
+
+    pub(crate) fn with_tiebreak(mut self, rule: Tiebreak) -> Settings {
+        self.tiebreaks.get_or_insert_default().push(rule);
+        self
+    }
+
+    /// Lets `setup` register functions for scripts to call. They may take a [`Plan`].
+    pub fn rhai(mut self, setup: impl Fn(&mut rhai::Engine) + Send + Sync + 'static) -> Settings {
+        self.host.setups.push(Arc::new(setup));
+        self
+    }
+
+    /// Receives each line that a script prints. Without this, those lines go nowhere.
+    pub fn on_print(mut self, print: impl Fn(&str) + Send + Sync + 'static) -> Settings {
+        self.host.printer = Some(Arc::new(print));
+        self
+    }
+
+    pub(crate) fn budget(&self) -> Budget<'_> {
+        let deadline = self.time_limit.and_then(|limit| self.started.unwrap_or_else(Instant::now).checked_add(limit));
+        Budget { deadline, cancel: &self.cancel.0, watcher: None }
+    }
+}

@@ -1,0 +1,105 @@
+//! Jobs that each pick one place, by shortest augmenting paths. In a queue, the k-th job from the end costs k times
+//! its duration, so a queue is a row of places.
+//!
+//! Exact: places carry integer prices at which every job holds its cheapest place and only full places cost anything.
+//! No other plan can then be cheaper. The cost is O(jobs · edges · log) at worst, and near one pass in practice.
+
+mod paths;
+mod shape;
+
+use paths::Paths;
+use shape::{ANYWHERE, NONE};
+pub(super) use shape::{Shape, recognise};
+
+use super::answer::{Answer, Found};
+use super::{Budget, Problem};
+use crate::model::{Lists, NO_RULE, Rows};
+
+enum Run<'a> {
+    Placed(Box<Paths<'a>>),
+    Infeasible,
+    Stopped,
+}
+
+fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
+    let mut paths = Paths::new(problem, shape);
+    let mut order: Vec<usize> = (0..shape.jobs.len()).collect();
+    if !shape.ticks.is_empty() {
+        // A job shorter than all before it goes to the front of a queue, and displaces few.
+        let shortest = |job: usize| {
+            shape.jobs[job].iter().filter_map(|edge| shape.ticks.get(edge.variable as usize)).min().copied()
+        };
+        order.sort_by_cached_key(|&job| std::cmp::Reverse(shortest(job)));
+    }
+    for job in order {
+        if budget.is_spent() {
+            return Run::Stopped;
+        }
+        if !paths.add(job) {
+            return Run::Infeasible;
+        }
+    }
+    if paths.meets_least_counts() { Run::Placed(Box::new(paths)) } else { Run::Infeasible }
+}
+
+pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer {
+    let mut counts = problem.best_ends();
+    let variables =
+        shape.jobs.items().iter().map(|edge| edge.variable as usize).filter(|&variable| variable != NONE as usize);
+    variables.for_each(|variable| counts[variable] = problem.upper[variable] - 1);
+    match run(problem, shape, budget) {
+        Run::Placed(paths) => {
+            paths.taken().for_each(|variable| counts[variable as usize] += 1);
+            Answer::proven(Some(Found { value: problem.value(&counts), counts }))
+        }
+        Run::Infeasible => Answer::proven(None),
+        Run::Stopped => {
+            let paths = Paths::new(problem, shape);
+            let least_costs =
+                shape.jobs.iter().filter_map(|edges| edges.iter().map(|&edge| paths.least_cost(edge)).min());
+            Answer::stopped(None, problem.value(&counts) - least_costs.sum::<i128>())
+        }
+    }
+}
+
+/// The problem cut down to what plans within `margin` of the best can do. With no margin and no queue, just the
+/// ties are left.
+pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Budget) -> Option<Problem> {
+    let Run::Placed(paths) = run(problem, shape, budget) else { return None };
+    let (mut narrowed, mut rows) = (problem.clone(), Rows::default());
+    let mut is_loose = vec![true; problem.len()];
+    let mut open_edges = Vec::new();
+    let mut require = |variables: &mut dyn Iterator<Item = u32>, taken: usize| {
+        let terms: Vec<(u32, i128)> = variables.map(|variable| (variable, 1)).collect();
+        let sum = taken as i128
+            + terms.iter().map(|&(variable, _)| i128::from(problem.upper[variable as usize] - 1)).sum::<i128>();
+        rows.push(terms.into_iter(), sum, sum, NO_RULE);
+    };
+    for (job, edges) in shape.jobs.iter().enumerate() {
+        let first_open = open_edges.len();
+        for &edge in edges.iter().filter(|edge| edge.variable != NONE) {
+            is_loose[edge.variable as usize] = false;
+            match paths.loss(job, edge) > margin {
+                true => narrowed.upper[edge.variable as usize] -= 1,
+                false => open_edges.push(edge),
+            }
+        }
+        if edges.iter().any(|&edge| edge.variable == NONE && paths.loss(job, edge) > margin) {
+            require(&mut open_edges[first_open..].iter().map(|edge| edge.variable), 1);
+        }
+    }
+    let by_place =
+        Lists::grouped(shape.places.len(), || open_edges.iter().map(|edge| (edge.place as usize, edge.variable)));
+    for (at, place) in shape.places.iter().enumerate().filter(|&(at, place)| at != ANYWHERE as usize && !place.is_queue)
+    {
+        if paths.scarcity(at).abs() > margin {
+            require(&mut by_place[at].iter().copied(), if paths.scarcity(at) > 0 { place.most } else { place.least });
+        }
+    }
+    for variable in (0..problem.len()).filter(|&variable| is_loose[variable] && problem.gain[variable].abs() > margin) {
+        let end = if problem.gain[variable] > 0 { problem.upper[variable] } else { problem.lower[variable] };
+        narrowed.narrow(variable as u32, end, end);
+    }
+    narrowed.add_rows(rows);
+    Some(narrowed)
+}

@@ -1,0 +1,83 @@
+//! A model that no specialised solver takes whole. Once simplified it often falls into parts that they do take.
+
+use super::answer::{Answer, Found};
+use super::search::{self, Effort};
+use super::{Budget, Problem, Structure, mip, shifted, simplify};
+use crate::model::UNLIMITED;
+
+/// With HiGHS built in, `search` gets this many nodes to find an exact proof before HiGHS takes over.
+const NODES_BEFORE_HIGHS: u64 = 200_000;
+
+/// Solves a simplified problem.
+pub(super) fn solve(problem: Problem, floor: i128, budget: Budget) -> Answer {
+    let parts = simplify::parts(&problem);
+    if parts.is_empty() {
+        return solve_part(problem, floor, budget);
+    }
+    let mut whole = Found { counts: vec![0; problem.len()], value: 0 };
+    let (mut bound, mut has_plan, mut is_numeric) = (problem.loose_bound(), true, false);
+    let mut shares = Vec::new();
+    for (part, variables) in parts {
+        // Every part gets a first plan before any gets its proof, so that a stop still leaves a whole plan.
+        let first = match specialised(&part) {
+            _ if budget.is_spent() => Answer::stopped(None, part.loose_bound()),
+            Some(structure) => structure.solve(&part, -UNLIMITED, budget.watched_by(None)),
+            None => search::solve_simplified(
+                part.clone(),
+                -UNLIMITED,
+                Effort { nodes: 100, nesting: 1 },
+                budget.watched_by(None),
+            ),
+        };
+        let Some(part_bound) = reach(&first) else { return Answer::proven(None) };
+        bound += part_bound - part.loose_bound();
+        shares.push((part, variables, first));
+    }
+    for (part, variables, mut answer) in shares {
+        if let Some(before) = answer.open_bound.filter(|_| !budget.is_spent()) {
+            budget.report(None, bound);
+            let part_floor = answer.next_floor(shifted(floor, bound - before));
+            answer = solve_part(part, part_floor, budget.watched_by(None)).after(answer);
+            let Some(after) = reach(&answer) else { return Answer::proven(None) };
+            bound += after - before;
+        }
+        is_numeric |= answer.is_numeric;
+        has_plan &= answer.best.is_some();
+        if let Some(found) = answer.best {
+            variables.iter().zip(found.counts).for_each(|(&variable, count)| whole.counts[variable as usize] = count);
+            whole.value += found.value;
+        }
+    }
+    Answer { is_numeric, ..Answer::stopped(has_plan.then_some(whole), bound) }
+}
+
+/// The most that a part can still be worth, or `None` if it has no plan.
+fn reach(answer: &Answer) -> Option<i128> {
+    answer.open_bound.or(answer.best.as_ref().map(|best| best.value))
+}
+
+fn solve_part(problem: Problem, floor: i128, budget: Budget) -> Answer {
+    match specialised(&problem) {
+        None if cfg!(feature = "highs") && mip::is_well_scaled(&problem) => {
+            let first = search::solve_simplified(
+                problem.clone(),
+                floor,
+                Effort { nodes: NODES_BEFORE_HIGHS, nesting: 1 },
+                budget,
+            );
+            if first.open_bound.is_none() || budget.is_spent() {
+                first
+            } else {
+                mip::resume(problem, floor, first, budget)
+            }
+        }
+        None => search::solve_simplified(problem, floor, Effort::FULL, budget),
+        Some(structure) => structure.solve(&problem, floor, budget),
+    }
+}
+
+fn specialised(problem: &Problem) -> Option<Structure> {
+    // Simplifying may stop before all ranges are tight, and the specialised solvers rely on that.
+    let is_tight = !problem.live_rows().any(|live| live.restricts_ranges());
+    is_tight.then(|| super::recognise(problem)).filter(|structure| !matches!(structure, Structure::General))
+}

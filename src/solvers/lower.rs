@@ -1,0 +1,126 @@
+//! From the model's rules to a [`Problem`]: logic becomes linear rows, with helper variables where it is nested.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Problem;
+use super::problem::Block;
+use crate::model::{Logic, Model, Rows, Score, UNLIMITED};
+
+/// The problem of finding any valid plan.
+pub(crate) fn lower(model: &Model) -> Problem {
+    lower_with(model, model.rules.rows.clone(), |_| true)
+}
+
+/// The same with only some of the rules. Past the model's own, rule numbers stand for each objective's demand that its
+/// denominator be above 0.
+pub(crate) fn lower_rules(model: &Model, keeps: impl Fn(u32) -> bool) -> Problem {
+    let mut rows = Rows::default();
+    model.rules.rows.iter().filter(|row| keeps(row.rule)).for_each(|row| rows.push_row(row));
+    lower_with(model, Arc::new(rows), keeps)
+}
+
+fn denominator_rows(model: &Model, linear: &Rows, keeps: impl Fn(u32) -> bool) -> Rows {
+    let mut rows = Rows::default();
+    for (rule, objective) in (model.rules.all.len() as u32..).zip(&model.objectives) {
+        if let Score::Ratio([_, below]) = &objective.score
+            && keeps(rule)
+            && super::constant_value(linear, below).is_none_or(|value| value <= 0)
+        {
+            rows.push(below.terms(), 1 - below.constant, UNLIMITED, crate::model::NO_RULE);
+        }
+    }
+    rows
+}
+
+fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool) -> Problem {
+    let count = model.option_count();
+    let denominators = Arc::new(denominator_rows(model, &linear, &keeps));
+    let problem = Problem {
+        lower: vec![0; count],
+        upper: model.most_taken.clone(),
+        options: count,
+        blocks: [linear, denominators].map(|rows| Block { rows, is_logic: false }).into(),
+        gain: Arc::new(vec![0; count]),
+        finish_cost: 0,
+        queues: Arc::new(model.queues.clone()),
+    };
+    let mut lowering =
+        Lowering { problem, rows: Rows::default(), indicators: FxHashMap::default(), rule: 0, clause: Vec::new() };
+    let implications = &model.rules.implications;
+    for (&(option, rule), mut condition) in implications.heads.iter().zip(implications.conditions.iter()) {
+        if keeps(rule) {
+            lowering.rule = rule;
+            let premise = lowering.indicator(option);
+            lowering.imply(premise, &mut condition);
+        }
+    }
+    lowering.problem.blocks.push(Block { rows: Arc::new(lowering.rows), is_logic: true });
+    lowering.problem
+}
+
+struct Lowering {
+    problem: Problem,
+    rows: Rows,
+    indicators: FxHashMap<u32, u32>,
+    rule: u32,
+    /// The literals of the clauses being built, innermost last: a variable, and 1 or -1 for its sense.
+    clause: Vec<(u32, i128)>,
+}
+
+impl Lowering {
+    /// A 0-1 variable that says whether the option is taken at all.
+    fn indicator(&mut self, option: u32) -> u32 {
+        let most = self.problem.upper[option as usize];
+        if most <= 1 {
+            return option;
+        }
+        *self.indicators.entry(option).or_insert_with(|| {
+            let flag = self.problem.add_variable(0, 1);
+            self.rows.push([(option, 1), (flag, -1)].into_iter(), 0, UNLIMITED, self.rule);
+            self.rows.push([(option, 1), (flag, -i128::from(most))].into_iter(), -UNLIMITED, 0, self.rule);
+            flag
+        })
+    }
+
+    /// Adds rows for "if `premise` is 1, the condition that starts the slice holds".
+    fn imply(&mut self, premise: u32, condition: &mut &[Logic]) {
+        if let Logic::All(parts) = condition[0] {
+            *condition = &condition[1..];
+            return (0..parts).for_each(|_| self.imply(premise, condition));
+        }
+        let start = self.clause.len();
+        self.clause.push((premise, -1));
+        self.gather(condition);
+        let literals = &mut self.clause[start..];
+        literals.sort_unstable();
+        let always_holds = literals.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
+        if !always_holds {
+            let distinct =
+                (0..literals.len()).filter(|&at| at == 0 || literals[at - 1] != literals[at]).map(|at| literals[at]);
+            let negated = distinct.clone().filter(|&(_, sense)| sense < 0).count() as i128;
+            self.rows.push(distinct, 1 - negated, UNLIMITED, self.rule);
+        }
+        self.clause.truncate(start);
+    }
+
+    /// Adds the condition's alternatives to the clause.
+    fn gather(&mut self, condition: &mut &[Logic]) {
+        let literal = match condition[0] {
+            Logic::Any(parts) | Logic::All(parts @ 1) => {
+                *condition = &condition[1..];
+                return (0..parts).for_each(|_| self.gather(condition));
+            }
+            Logic::All(_) => {
+                let gate = self.problem.add_variable(0, 1);
+                self.imply(gate, condition);
+                return self.clause.push((gate, 1));
+            }
+            Logic::Taken(option) => (self.indicator(option), 1),
+            Logic::NotTaken(option) => (self.indicator(option), -1),
+        };
+        *condition = &condition[1..];
+        self.clause.push(literal);
+    }
+}

@@ -1,0 +1,214 @@
+//! The solvers, and the choice between them. They know only `model`, and recognise structure in its rows, so the
+//! way that a scenario is spelled makes no difference.
+
+mod answer;
+mod assignment;
+mod budget;
+mod cut;
+mod domain;
+mod general;
+mod knapsack;
+mod lower;
+mod lp;
+mod mip;
+mod problem;
+mod search;
+mod simplify;
+mod terms;
+
+use std::fmt;
+
+pub(crate) use answer::{Answer, Found, Listing, Misfit, Sink};
+pub(crate) use budget::Budget;
+pub(crate) use cut::Network;
+pub(crate) use lower::{lower, lower_rules};
+pub(crate) use problem::Problem;
+pub(crate) use terms::{TooLarge, constant_value};
+
+use crate::model::UNLIMITED;
+
+/// One of the built-in solvers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Solver {
+    /// Options, loose or in choose-one groups, under a few limits
+    Knapsack,
+    /// `needs` rules, with or without a way to rent
+    Cut,
+    /// Jobs to places or queues
+    Assignment,
+    /// Any model, in exact arithmetic
+    Search,
+    /// Any well-scaled model, on a floating-point engine
+    Mip,
+}
+
+impl fmt::Display for Solver {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Solver::Knapsack => "knapsack",
+            Solver::Cut => "cut",
+            Solver::Assignment => "assignment",
+            Solver::Search => "search",
+            Solver::Mip => "mip",
+        })
+    }
+}
+
+enum Structure {
+    Knapsack(knapsack::Shape),
+    Cut(cut::Shape),
+    Assignment(assignment::Shape),
+    Search,
+    Mip,
+    /// Each independent part goes to its own best solver.
+    General,
+}
+
+impl Structure {
+    /// The problem must be tightened. Only `assignment` takes a cost on finishing times.
+    fn solve(&self, problem: &Problem, floor: i128, budget: Budget) -> Answer {
+        match self {
+            Structure::Knapsack(shape) => knapsack::solve(problem, shape, floor, budget),
+            Structure::Cut(shape) => cut::solve(problem, shape, budget),
+            Structure::Assignment(shape) => assignment::solve(problem, shape, budget),
+            Structure::Search => search::solve(problem.clone(), floor, search::Effort::FULL, budget),
+            Structure::Mip => search::solve_reduced(problem.clone(), floor, budget, mip::solve),
+            Structure::General => search::solve_reduced(problem.clone(), floor, budget, general::solve),
+        }
+    }
+}
+
+/// A problem with its solver picked.
+pub(crate) struct Prepared {
+    problem: Problem,
+    structure: Structure,
+    /// False if propagation alone has shown that there is no plan.
+    may_have_plan: bool,
+}
+
+impl Prepared {
+    pub fn automatic(mut problem: Problem) -> Prepared {
+        let may_have_plan = domain::tighten(&mut problem);
+        let structure = if may_have_plan { recognise(&problem) } else { Structure::Search };
+        Prepared { problem, structure, may_have_plan }
+    }
+
+    pub fn forced(mut problem: Problem, solver: Solver) -> Result<Prepared, Misfit> {
+        let may_have_plan = domain::tighten(&mut problem);
+        let structure = match solver {
+            _ if !may_have_plan => Structure::Search,
+            Solver::Knapsack => Structure::Knapsack(knapsack::recognise(&problem, knapsack::MOST_SIDES)?),
+            Solver::Cut => Structure::Cut(cut::recognise(&problem)?),
+            Solver::Assignment => Structure::Assignment(assignment::recognise(&problem)?),
+            Solver::Search => Structure::Search,
+            Solver::Mip => Structure::Mip,
+        };
+        Ok(Prepared { problem, structure, may_have_plan })
+    }
+
+    pub fn solver(&self) -> Solver {
+        match self.structure {
+            Structure::Knapsack(_) => Solver::Knapsack,
+            Structure::Cut(_) => Solver::Cut,
+            Structure::Assignment(_) => Solver::Assignment,
+            Structure::Search | Structure::General => Solver::Search,
+            Structure::Mip => Solver::Mip,
+        }
+    }
+
+    /// Whether propagation alone has shown that there is no plan, so that no solver runs.
+    pub fn is_contradiction(&self) -> bool {
+        !self.may_have_plan
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    pub fn is_specialised(&self) -> bool {
+        !matches!(self.solver(), Solver::Search | Solver::Mip)
+    }
+
+    /// Why this solver, in words.
+    pub fn reason(&self) -> String {
+        match &self.structure {
+            _ if !self.may_have_plan => "the rules contradict each other outright".into(),
+            Structure::Knapsack(shape) => shape.describe(),
+            Structure::Cut(_) => "the rules only say what needs what".into(),
+            Structure::Assignment(shape) => shape.describe(),
+            Structure::General => "no specialised solver fits these rules".into(),
+            Structure::Search | Structure::Mip => "it was asked for".into(),
+        }
+    }
+
+    /// The best plan whose value is at least `floor`.
+    pub fn solve(&self, floor: i128, budget: Budget) -> Result<Answer, TooLarge> {
+        let mut answer = match &self.structure {
+            Structure::Search | Structure::Mip | Structure::General if self.may_have_plan => {
+                let (linear, offset) = self.problem.without_finish_cost()?;
+                let relay =
+                    |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
+                let mut answer = self.structure.solve(&linear, shifted(floor, offset), budget.watched_by(Some(&relay)));
+                answer.best.iter_mut().for_each(|best| best.value = self.problem.value(&best.counts));
+                Answer { open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
+            }
+            specialised if self.may_have_plan => specialised.solve(&self.problem, floor, budget),
+            _ => Answer::proven(None),
+        };
+        answer.best.take_if(|best| best.value < floor);
+        answer.open_bound.take_if(|bound| *bound < floor);
+        Ok(answer)
+    }
+
+    /// Gives the sink each plan that is within `margin` of the best value, which is `best`.
+    pub fn list(&self, best: i128, margin: i128, budget: Budget, sink: Sink) -> Result<Listing, TooLarge> {
+        let narrowed = match &self.structure {
+            _ if !self.may_have_plan => return Ok(Listing::Complete),
+            Structure::Knapsack(shape) => match knapsack::list(&self.problem, shape, best, margin, budget, sink) {
+                Some(listing) => return Ok(listing),
+                None => Some((self.problem.clone(), false)),
+            },
+            Structure::Cut(shape) => {
+                cut::narrow(&self.problem, shape, margin, budget).map(|problem| (problem, margin == 0))
+            }
+            Structure::Assignment(shape) => {
+                let all_tie = margin == 0 && self.problem.finish_cost == 0;
+                assignment::narrow(&self.problem, shape, margin, budget).map(|problem| (problem, all_tie))
+            }
+            _ => Some((self.problem.clone(), false)),
+        };
+        let Some((mut narrowed, all_tie)) = narrowed else { return Ok(Listing::Stopped) };
+        if all_tie {
+            narrowed.gain = vec![0; narrowed.len()].into();
+            return Ok(search::list(narrowed, -UNLIMITED, budget, sink));
+        }
+        if !domain::tighten(&mut narrowed) {
+            return Ok(Listing::Complete);
+        }
+        let (linear, offset) = narrowed.without_finish_cost()?;
+        Ok(search::list(linear, best - margin - offset, budget, sink))
+    }
+}
+
+/// A floor for a problem whose values are `offset` less.
+fn shifted(floor: i128, offset: i128) -> i128 {
+    if floor <= -UNLIMITED { floor } else { floor - offset }
+}
+
+fn recognise(problem: &Problem) -> Structure {
+    // Any two-option rule is a clause, so `cut` is picked only where something does need something.
+    let is_need = |row: crate::model::Row| row.terms().any(|term| term.1 < 0) && row.terms().any(|term| term.1 > 0);
+    if problem.rows().any(is_need)
+        && let Ok(shape) = cut::recognise(problem)
+    {
+        return Structure::Cut(shape);
+    }
+    let assignment = assignment::recognise(problem).ok();
+    let knapsack = || knapsack::recognise(problem, knapsack::QUICK_SIDES).ok().map(Structure::Knapsack);
+    match assignment {
+        Some(shape) if shape.is_two_sided() => Structure::Assignment(shape),
+        other => knapsack().or(other.map(Structure::Assignment)).unwrap_or(Structure::General),
+    }
+}

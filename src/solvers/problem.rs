@@ -1,0 +1,139 @@
+//! What every solver is given: whole-number variables within ranges, linear rows, and one gain to maximize.
+
+use std::sync::Arc;
+
+use crate::model::{Queues, Row, Rows, UNLIMITED};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problem {
+    pub lower: Vec<i64>,
+    pub upper: Vec<i64>,
+    /// The variables below this are options. The rest are helpers, which never tell two plans apart.
+    pub options: usize,
+    /// Rows are shared in blocks, so that narrowing a large problem copies none of them.
+    pub blocks: Vec<Block>,
+    pub gain: Arc<Vec<i128>>,
+    /// What is lost for each tick of the sum of finishing times.
+    pub finish_cost: i128,
+    pub queues: Arc<Queues>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub rows: Arc<Rows>,
+    /// Whether the rows come from `needs` and `excludes`.
+    pub is_logic: bool,
+}
+
+/// A row that can still be broken. Its sides count from the variables' lower ends.
+pub(super) struct LiveRow<'a> {
+    pub row: Row<'a>,
+    pub is_logic: bool,
+    /// `-UNLIMITED` and `UNLIMITED` for a side that cannot bind.
+    pub low: i128,
+    pub high: i128,
+    /// The least and the most that the sum can be, and the most that one variable can move it.
+    pub least: i128,
+    pub most: i128,
+    pub widest: i128,
+}
+
+impl Problem {
+    pub(super) fn from_parts(upper: Vec<i64>, options: usize, rows: Rows, gain: Vec<i128>) -> Problem {
+        let mut problem =
+            Problem { lower: vec![0; upper.len()], upper, options, gain: Arc::new(gain), ..Problem::default() };
+        problem.add_rows(rows);
+        problem
+    }
+
+    pub fn len(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub fn range(&self, variable: u32) -> i64 {
+        self.upper[variable as usize] - self.lower[variable as usize]
+    }
+
+    pub fn add_rows(&mut self, rows: Rows) {
+        self.blocks.push(Block { rows: Arc::new(rows), is_logic: false });
+    }
+
+    pub fn add_variable(&mut self, lower: i64, upper: i64) -> u32 {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        Arc::make_mut(&mut self.gain).push(0);
+        self.len() as u32 - 1
+    }
+
+    /// Narrows a variable's range. An empty range makes the problem infeasible.
+    pub fn narrow(&mut self, variable: u32, lower: i64, upper: i64) {
+        let variable = variable as usize;
+        self.lower[variable] = self.lower[variable].max(lower);
+        self.upper[variable] = self.upper[variable].min(upper);
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
+        self.blocks.iter().flat_map(|block| block.rows.iter())
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.blocks.iter().map(|block| block.rows.term_count()).sum()
+    }
+
+    pub(super) fn live_rows(&self) -> impl Iterator<Item = LiveRow<'_>> {
+        self.blocks.iter().flat_map(|block| block.rows.iter().filter_map(|row| self.live(row, block.is_logic)))
+    }
+
+    fn live<'a>(&self, row: Row<'a>, is_logic: bool) -> Option<LiveRow<'a>> {
+        let (mut base, mut least, mut most, mut widest) = (0, 0, 0, 0);
+        for (variable, coefficient) in row.terms() {
+            let (lower, range) = (self.lower[variable as usize], self.range(variable));
+            if lower != 0 {
+                base += coefficient * i128::from(lower);
+            }
+            let reach = if range == 1 { coefficient } else { coefficient * i128::from(range) };
+            *(if reach < 0 { &mut least } else { &mut most }) += reach;
+            widest = reach.abs().max(widest);
+        }
+        let low = if row.low - base > least { row.low - base } else { -UNLIMITED };
+        let high = if row.high - base < most { row.high - base } else { UNLIMITED };
+        (low != -UNLIMITED || high != UNLIMITED).then_some(LiveRow { row, is_logic, low, high, least, most, widest })
+    }
+
+    pub(super) fn free_terms<'a>(&'a self, row: Row<'a>) -> impl Iterator<Item = (u32, i128)> + Clone + 'a {
+        row.terms().filter(|&(variable, _)| self.range(variable) > 0)
+    }
+
+    pub fn value(&self, counts: &[i64]) -> i128 {
+        let taken = self.gain.iter().zip(counts).filter(|&(_, &count)| count != 0);
+        let finish = if self.finish_cost == 0 { 0 } else { self.finish_cost * self.queues.finish_sum(counts) };
+        taken.map(|(&gain, &count)| gain * i128::from(count)).sum::<i128>() - finish
+    }
+
+    pub(super) fn admits(&self, counts: &[i64]) -> bool {
+        let in_range = (0..self.len()).all(|at| (self.lower[at]..=self.upper[at]).contains(&counts[at]));
+        in_range && self.rows().all(|row| row.admits(row.sum_on(counts)))
+    }
+
+    /// Each variable at the end of its range that gains more, rows aside.
+    pub(super) fn best_ends(&self) -> Vec<i64> {
+        (0..self.len()).map(|at| if self.gain[at] > 0 { self.upper[at] } else { self.lower[at] }).collect()
+    }
+
+    /// A bound on the value that needs no solving.
+    pub(super) fn loose_bound(&self) -> i128 {
+        self.gain.iter().zip(self.best_ends()).map(|(&gain, count)| gain * i128::from(count)).sum()
+    }
+}
+
+impl LiveRow<'_> {
+    /// Each side that can bind, as `sign · sum <= limit`.
+    pub fn sides(&self) -> impl Iterator<Item = (i128, i128)> + use<> {
+        [(1, self.high), (-1, -self.low)].into_iter().filter(|&(_, limit)| limit != UNLIMITED)
+    }
+
+    /// Whether the row alone rules out some value of some variable.
+    pub fn restricts_ranges(&self) -> bool {
+        self.high - self.least < self.widest || self.most - self.low < self.widest || self.low > self.high
+    }
+}

@@ -1,0 +1,147 @@
+//! Choosing where to split: by the losses that earlier splits caused, and by trial while those are unknown.
+
+use std::ops::Range;
+
+use super::Search;
+use crate::solvers::domain::Change;
+
+const TRUSTED_AFTER: u32 = 4;
+const TRIALS_WITHOUT_GAIN: usize = 6;
+const TRIAL_PIVOTS: usize = 25;
+
+/// One half of a split.
+#[derive(Clone, Copy)]
+pub(super) struct Branch {
+    pub change: Change,
+    is_up: bool,
+    /// How far it moves the variable from the relaxation's value.
+    distance: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Average {
+    sum: f64,
+    count: u32,
+}
+
+/// The average loss per unit of moving each variable down and up.
+pub(super) struct History {
+    by_variable: Vec<[Average; 2]>,
+    overall: Average,
+    trial_pivots: u64,
+}
+
+impl History {
+    pub fn new(variables: usize) -> History {
+        History {
+            by_variable: vec![Default::default(); variables],
+            overall: Average { sum: 1e-3, count: 1 },
+            trial_pivots: 0,
+        }
+    }
+
+    pub fn record(&mut self, branch: Branch, loss: f64) {
+        if branch.distance > 1e-6 && loss.is_finite() {
+            for average in
+                [&mut self.by_variable[branch.change.variable as usize][usize::from(branch.is_up)], &mut self.overall]
+            {
+                *average = Average {
+                    sum: average.sum + loss.max(0.0) / branch.distance,
+                    count: average.count.saturating_add(1),
+                };
+            }
+        }
+    }
+
+    fn expected_loss(&self, branch: &Branch) -> f64 {
+        let own = self.by_variable[branch.change.variable as usize][usize::from(branch.is_up)];
+        let average = if own.count > 0 { own } else { self.overall };
+        branch.distance * average.sum / f64::from(average.count)
+    }
+
+    fn is_trusted(&self, variable: u32) -> bool {
+        self.by_variable[variable as usize].iter().all(|average| average.count >= TRUSTED_AFTER)
+    }
+}
+
+fn merit(losses: [f64; 2]) -> f64 {
+    losses[0].max(1e-6) * losses[1].max(1e-6)
+}
+
+impl Search<'_> {
+    /// The two halves of a variable's range: up to `below`, and above it.
+    fn halves(&self, variable: usize, below: i64) -> [Branch; 2] {
+        let (lower, upper, value) =
+            (self.domain.lower[variable], self.domain.upper[variable], self.relaxation.values[variable]);
+        let (variable, below) = (variable as u32, below.clamp(lower, upper - 1));
+        [
+            Branch { change: Change { variable, lower, upper: below }, is_up: false, distance: value - below as f64 },
+            Branch {
+                change: Change { variable, lower: below + 1, upper },
+                is_up: true,
+                distance: (below + 1) as f64 - value,
+            },
+        ]
+    }
+
+    pub(super) fn is_fractional(&self, variable: usize) -> bool {
+        let value = self.relaxation.values[variable];
+        !self.domain.is_fixed(variable as u32) && (value - (value + 0.5) as i64 as f64).abs() > 1e-6
+    }
+
+    /// A split on one of these variables, with the half to try first in front. `None` if they are all fixed.
+    pub(super) fn split(&mut self, variables: Range<usize>) -> Option<[Branch; 2]> {
+        let scored = |variable: usize| {
+            let halves = self.halves(variable, self.relaxation.values[variable] as i64);
+            (halves.each_ref().map(|half| self.history.expected_loss(half)), halves)
+        };
+        let mut candidates: Vec<_> =
+            variables.clone().filter(|&variable| self.is_fractional(variable)).map(scored).collect();
+        if candidates.is_empty() {
+            return self.split_whole(variables);
+        }
+        candidates.sort_by(|a, b| merit(b.0).total_cmp(&merit(a.0)));
+        let (mut best, mut fruitless) = (None::<([f64; 2], [Branch; 2])>, 0);
+        let may_try = self.relaxation.is_optimal
+            && candidates.len() > 1
+            && self.history.trial_pivots < self.relaxation.iterations() / 2 + 2_000;
+        for (mut losses, halves) in candidates {
+            if may_try && !self.history.is_trusted(halves[0].change.variable) && !self.budget.is_spent() {
+                losses = halves.map(|half| self.trial(half));
+            }
+            fruitless += 1;
+            if best.is_none_or(|(best, _)| merit(losses) > merit(best)) {
+                (best, fruitless) = (Some((losses, halves)), 0);
+            }
+            if fruitless == TRIALS_WITHOUT_GAIN || losses.contains(&f64::INFINITY) {
+                break;
+            }
+        }
+        // Taking an option settles more than leaving it out, so that side leads unless it looks much worse.
+        best.map(
+            |(losses, [down, up])| {
+                if losses[1] > 4.0 * losses[0] && up.distance > 0.5 { [down, up] } else { [up, down] }
+            },
+        )
+    }
+
+    fn trial(&mut self, branch: Branch) -> f64 {
+        let before = self.relaxation.iterations();
+        let loss = self.relaxation.probe(branch.change, self.floor, TRIAL_PIVOTS);
+        self.history.trial_pivots += self.relaxation.iterations() - before + 1;
+        self.history.record(branch, loss);
+        if self.relaxation.estimate() - loss < self.floor as f64 - 0.05 { f64::INFINITY } else { loss }
+    }
+
+    /// A split where the relaxation gives no lead. Wide ranges are halved, so that the depth stays logarithmic.
+    fn split_whole(&self, variables: Range<usize>) -> Option<[Branch; 2]> {
+        let mut free = variables.filter(|&variable| !self.domain.is_fixed(variable as u32));
+        let variable = free
+            .clone()
+            .find(|&variable| self.rounded(variable) > self.domain.lower[variable])
+            .or_else(|| free.next())?;
+        let middle = self.domain.lower[variable].midpoint(self.domain.upper[variable]);
+        let [down, up] = self.halves(variable, middle).map(|half| Branch { distance: 0.0, ..half });
+        Some(if self.rounded(variable) > middle { [up, down] } else { [down, up] })
+    }
+}

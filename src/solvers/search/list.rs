@@ -1,0 +1,72 @@
+//! Lists every plan of at least a given value, in one depth-first pass.
+//!
+//! Options are split before helpers, and once all options are fixed one completion is enough. So no plan comes twice.
+
+use super::Search;
+use crate::solvers::answer::{Listing, Sink};
+use crate::solvers::domain::Change;
+use crate::solvers::simplify::simplify;
+use crate::solvers::{Budget, Problem};
+
+pub(in crate::solvers) fn list(problem: Problem, floor: i128, budget: Budget, sink: Sink) -> Listing {
+    let Some(mut reduced) = simplify(problem, true, budget) else { return Listing::Complete };
+    let floor = crate::solvers::shifted(floor, reduced.offset);
+    let mut search = Search::new(std::mem::take(&mut reduced.problem), floor, budget);
+    let (options, variables) = (search.problem.options, search.problem.len());
+    // The halves not yet tried: each with the domain's mark before its split, and the value there.
+    let mut untried = Vec::new();
+    // A wanted plan within the present ranges. While there is one, bounds have nothing to add.
+    let mut witness: Option<Vec<i64>> = None;
+    let mut is_open = true;
+    while !budget.is_spent() {
+        is_open = is_open && search.domain.propagate() && (witness.is_some() || search.find_witness(&mut witness));
+        let split = match &witness {
+            _ if !is_open => None,
+            Some(plan) => search.split_around(plan).map(|[own, other]| (own, other, None)),
+            None => {
+                let halves = search.split(0..options).or_else(|| search.split(options..variables));
+                halves.map(|[first, second]| (first.change, second.change, Some(second)))
+            }
+        };
+        if let Some((first, second, branch)) = split {
+            untried.push((search.domain.mark(), second, branch.map(|branch| (branch, search.relaxation.estimate()))));
+            is_open = search.domain.narrow(first);
+            continue;
+        }
+        if let Some(plan) = witness.take().filter(|_| is_open) {
+            if sink(&reduced.expand(&plan)).is_break() {
+                return Listing::Full;
+            }
+            while untried.pop_if(|(_, change, _)| change.variable as usize >= options).is_some() {}
+        }
+        let Some((mark, change, origin)) = untried.pop() else { return Listing::Complete };
+        search.domain.undo(mark);
+        is_open = search.domain.narrow(change) && search.find_witness(&mut witness);
+        if let Some((branch, estimate)) = origin.filter(|_| is_open) {
+            search.history.record(branch, estimate - search.relaxation.estimate());
+        }
+    }
+    Listing::Stopped
+}
+
+impl Search<'_> {
+    /// Bounds the present ranges, and takes the relaxation's plan if it is a wanted one. False if there can be none.
+    fn find_witness(&mut self, witness: &mut Option<Vec<i64>>) -> bool {
+        let is_open = self.domain.propagate() && (self.domain.lower == self.domain.upper || self.bound().is_some());
+        let is_whole = is_open && !(0..self.problem.len()).any(|variable| self.is_fractional(variable));
+        *witness = is_whole
+            .then(|| self.rounded_plan())
+            .filter(|plan| self.problem.value(plan) >= self.floor && self.problem.admits(plan));
+        is_open
+    }
+
+    /// Halves the range of the first option that is still free: the half with this plan in it, and the other.
+    fn split_around(&self, plan: &[i64]) -> Option<[Change; 2]> {
+        let mut free = (0..self.problem.options).filter(|&option| !self.domain.is_fixed(option as u32));
+        let at = free.clone().find(|&option| plan[option] > self.domain.lower[option]).or_else(|| free.next())?;
+        let (variable, lower, upper) = (at as u32, self.domain.lower[at], self.domain.upper[at]);
+        let middle = lower.midpoint(upper);
+        let (down, up) = (Change { variable, lower, upper: middle }, Change { variable, lower: middle + 1, upper });
+        Some(if plan[at] > middle { [up, down] } else { [down, up] })
+    }
+}

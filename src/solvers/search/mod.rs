@@ -1,0 +1,145 @@
+//! Branch and bound, for any model.
+//!
+//! Exact: a branch is dropped only when propagation or a bound, both taken in integers, shows that it holds nothing
+//! better, and a plan is taken only after its rows are summed in integers. Floating point merely steers.
+//! The cost is exponential at worst; each node costs a few simplex pivots and a pass over the rows.
+
+mod branching;
+mod covers;
+mod heuristics;
+mod list;
+mod root;
+mod tree;
+
+pub(super) use list::list;
+pub(super) use root::solve as solve_simplified;
+
+use super::answer::{Answer, Found};
+use super::domain::{Change, Domain};
+use super::lp::Relaxation;
+use super::simplify::simplify;
+use super::{Budget, Problem};
+use crate::model::UNLIMITED;
+
+/// How much work a search may do. Counting nodes, not seconds, keeps results the same on every run.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub nodes: u64,
+    /// How many levels of smaller searches it may start, to find good plans.
+    pub nesting: u32,
+}
+
+impl Effort {
+    pub const FULL: Effort = Effort { nodes: u64::MAX, nesting: 1 };
+}
+
+/// The best plan with a value of at least `floor`, for a problem with a linear gain.
+pub(super) fn solve(problem: Problem, floor: i128, effort: Effort, budget: Budget) -> Answer {
+    solve_reduced(problem, floor, budget, |reduced, floor, budget| root::solve(reduced, floor, effort, budget))
+}
+
+/// Simplifies a problem, lets `solver` work on what is left, and translates back.
+pub(super) fn solve_reduced(
+    problem: Problem,
+    floor: i128,
+    budget: Budget,
+    solver: impl FnOnce(Problem, i128, Budget) -> Answer,
+) -> Answer {
+    let Some(mut reduced) = simplify(problem, false, budget) else { return Answer::proven(None) };
+    let offset = reduced.offset;
+    let floor = super::shifted(floor, offset);
+    let relay = |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
+    let answer = match reduced.problem.len() {
+        0 => Answer::proven((floor <= 0).then(|| Found { counts: Vec::new(), value: 0 })),
+        _ if budget.is_spent() => Answer::stopped(None, reduced.problem.loose_bound()),
+        _ => solver(std::mem::take(&mut reduced.problem), floor, budget.watched_by(Some(&relay))),
+    };
+    let best = answer.best.map(|best| Found { counts: reduced.expand(&best.counts), value: best.value + offset });
+    Answer { best, open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
+}
+
+/// The state of one search over a reduced problem.
+struct Search<'a> {
+    problem: Problem,
+    domain: Domain,
+    relaxation: Relaxation,
+    history: branching::History,
+    /// Only plans of at least this value are wanted.
+    floor: i128,
+    /// Every plan's value is a multiple of this.
+    step: i128,
+    best: Option<Found>,
+    budget: Budget<'a>,
+}
+
+impl<'a> Search<'a> {
+    fn new(problem: Problem, floor: i128, budget: Budget<'a>) -> Search<'a> {
+        let divisor = |step: i128, gain: &i128| if step == 1 { 1 } else { num_integer::gcd(step, *gain) };
+        let mut search = Search {
+            domain: Domain::new(&problem),
+            relaxation: Relaxation::new(&problem),
+            history: branching::History::new(problem.len()),
+            step: problem.gain.iter().fold(0, divisor).max(1),
+            problem,
+            floor: -UNLIMITED,
+            best: None,
+            budget,
+        };
+        if floor > -UNLIMITED {
+            search.raise_floor(floor + (-floor).rem_euclid(search.step));
+        }
+        search
+    }
+
+    fn raise_floor(&mut self, floor: i128) {
+        self.floor = floor;
+        self.domain.set_floor(floor);
+    }
+
+    /// Keeps the plan if it is valid and the best so far.
+    fn offer(&mut self, counts: Vec<i64>) -> bool {
+        let value = self.problem.value(&counts);
+        let is_better = value >= self.floor && self.problem.admits(&counts);
+        if is_better {
+            self.best = Some(Found { counts, value });
+            self.raise_floor(value + self.step);
+        }
+        is_better
+    }
+
+    /// Propagates and bounds the present ranges, and narrows them by the bound. `None` if no wanted plan is left.
+    fn bound(&mut self) -> Option<i128> {
+        let mut rounds = 0;
+        loop {
+            let (domain, relaxation) = (&mut self.domain, &mut self.relaxation);
+            if !domain.propagate() || !relaxation.may_reach(&domain.lower, &domain.upper, self.floor, self.budget) {
+                return None;
+            }
+            let mark = domain.mark();
+            let narrowings: Vec<Change> =
+                relaxation.certificate.narrowings(&domain.lower, &domain.upper, self.floor).collect();
+            if !narrowings.into_iter().all(|change| domain.narrow(change)) || !domain.propagate() {
+                return None;
+            }
+            let cuts_off_guide = |change: Change| {
+                let value = relaxation.values[change.variable as usize];
+                value < change.lower as f64 - 1e-6 || value > change.upper as f64 + 1e-6
+            };
+            rounds += 1;
+            if rounds == 5 || !domain.changes_since(mark).any(cuts_off_guide) {
+                let bound = relaxation.certificate.bound().min(domain.best_case());
+                return Some(bound - bound.rem_euclid(self.step));
+            }
+        }
+    }
+
+    /// The relaxation's plan, rounded into the present ranges.
+    fn rounded(&self, variable: usize) -> i64 {
+        (self.relaxation.values[variable].round() as i64)
+            .clamp(self.domain.lower[variable], self.domain.upper[variable])
+    }
+
+    fn rounded_plan(&self) -> Vec<i64> {
+        (0..self.problem.len()).map(|variable| self.rounded(variable)).collect()
+    }
+}

@@ -1,0 +1,190 @@
+//! The tree: plunge depth first while the bound stays promising, and then jump to the best open node.
+
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::branching::Branch;
+use super::root::RootBound;
+use super::{Effort, Search};
+use crate::solvers::domain::Change;
+
+/// Past this many open nodes the search is purely depth first, which takes no more memory.
+const MOST_OPEN: usize = 1_000_000;
+
+pub(super) enum TreeEnd {
+    Exhausted,
+    Stopped { bound: i128 },
+    WorthRestarting,
+}
+
+/// A node that has been split: all that changed since its parent.
+struct Ancestor {
+    parent: Option<Rc<Ancestor>>,
+    depth: usize,
+    changes: Vec<Change>,
+}
+
+impl Drop for Ancestor {
+    /// A long chain must not be dropped by recursion.
+    fn drop(&mut self) {
+        while let Some(mut parent) = self.parent.take().and_then(Rc::into_inner) {
+            self.parent = parent.parent.take();
+        }
+    }
+}
+
+struct Node {
+    parent: Rc<Ancestor>,
+    branch: Branch,
+    /// The parent's exact bound, and its relaxation's value.
+    bound: i128,
+    estimate: f64,
+}
+
+impl Ord for Node {
+    fn cmp(&self, other: &Node) -> std::cmp::Ordering {
+        self.bound.cmp(&other.bound).then(self.estimate.total_cmp(&other.estimate))
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Node) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Node {}
+
+#[derive(Default)]
+struct Tree {
+    plunge: Vec<Node>,
+    open: BinaryHeap<Node>,
+    /// The ancestors whose changes the domain holds, each with the domain's mark after them.
+    path: Vec<(Rc<Ancestor>, usize)>,
+    plunged: usize,
+}
+
+pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort) -> TreeEnd {
+    let mut tree = Tree::default();
+    let (mut nodes, mut next_neighbourhood, mut checked_floor) = (0_u64, 100, i128::MIN);
+    let mut node = None;
+    loop {
+        if checked_floor != search.floor {
+            checked_floor = search.floor;
+            if nodes < 5_000
+                && search.problem.len() > 20
+                && root.fixed_share(search.floor) > 0.25 + nodes as f64 / 10_000.0
+            {
+                return TreeEnd::WorthRestarting;
+            }
+        }
+        let is_split = tree.process(search, node);
+        nodes += 1;
+        if is_split && nodes % 64 == 0 {
+            search.dive_by_relaxation();
+        }
+        if is_split && nodes >= next_neighbourhood {
+            next_neighbourhood = nodes + if search.search_neighbourhood(*effort) { 50 } else { 100 + nodes / 5 };
+        }
+        if nodes % 256 == 0 {
+            tree.bound().inspect(|&bound| search.budget.report(search.best.as_ref().map(|best| best.value), bound));
+        }
+        effort.nodes = effort.nodes.saturating_sub(1);
+        if (effort.nodes == 0 || search.budget.is_spent())
+            && let Some(bound) = tree.bound().filter(|&bound| bound >= search.floor)
+        {
+            return TreeEnd::Stopped { bound };
+        }
+        node = tree.next(search.floor, is_split, search.best.is_some());
+        if node.is_none() {
+            return TreeEnd::Exhausted;
+        }
+    }
+}
+
+impl Tree {
+    fn bound(&self) -> Option<i128> {
+        self.plunge.iter().chain(self.open.peek()).map(|node| node.bound).max()
+    }
+
+    fn next(&mut self, floor: i128, was_split: bool, has_plan: bool) -> Option<Node> {
+        while let Some(node) = self.plunge.pop() {
+            let best = self
+                .plunge
+                .first()
+                .into_iter()
+                .chain(self.open.peek())
+                .fold(node.estimate, |best, other| best.max(other.estimate));
+            let is_promising =
+                if has_plan { node.estimate - floor as f64 >= 0.3 * (best - floor as f64) } else { false };
+            self.plunged += 1;
+            if node.bound < floor {
+                continue;
+            }
+            if was_split || self.plunged < 30 || (is_promising && self.plunged < 500) || self.open.len() > MOST_OPEN {
+                return Some(node);
+            }
+            self.open.push(node);
+            self.open.extend(self.plunge.drain(..).filter(|node| node.bound >= floor));
+        }
+        self.plunged = 0;
+        self.open.pop().filter(|node| node.bound >= floor)
+    }
+
+    /// Sets the domain to the node's ranges. False if they are empty.
+    fn enter(&mut self, search: &mut Search, node: &Node) -> bool {
+        let is_on_path = |ancestor: &&Rc<Ancestor>| {
+            self.path.get(ancestor.depth).is_some_and(|(held, _)| Rc::ptr_eq(held, ancestor))
+        };
+        let chain = std::iter::successors(Some(&node.parent), |ancestor| ancestor.parent.as_ref());
+        let missing: Vec<&Rc<Ancestor>> = chain.take_while(|ancestor| !is_on_path(ancestor)).collect();
+        self.path.truncate(node.parent.depth + 1 - missing.len());
+        search.domain.undo(self.path.last().map_or(0, |&(_, mark)| mark));
+        for ancestor in missing.into_iter().rev() {
+            ancestor.changes.iter().for_each(|&change| drop(search.domain.narrow(change)));
+            self.path.push((ancestor.clone(), search.domain.mark()));
+        }
+        search.domain.narrow(node.branch.change)
+    }
+
+    /// Bounds a node, or the root, and splits it unless it is done with.
+    fn process(&mut self, search: &mut Search, node: Option<Node>) -> bool {
+        if node.as_ref().is_some_and(|node| !self.enter(search, node)) {
+            return false;
+        }
+        let mut bound = search.bound();
+        if let Some(node) = &node {
+            let reached = if bound.is_some() {
+                search.relaxation.estimate()
+            } else if search.best.is_some() {
+                search.floor as f64
+            } else {
+                f64::NAN
+            };
+            search.history.record(node.branch, node.estimate - reached);
+        }
+        let variables = 0..search.problem.len();
+        while bound.is_some()
+            && !variables.clone().any(|variable| search.is_fractional(variable))
+            && search.offer(search.rounded_plan())
+        {
+            bound = if search.budget.is_spent() { break } else { search.bound() };
+        }
+        let Some(bound) = bound else { return false };
+        let Some([first, second]) = search.split(variables) else { return false };
+
+        let changes = search.domain.changes_since(self.path.last().map_or(0, |&(_, mark)| mark)).collect();
+        let bound = node.as_ref().map_or(bound, |node| node.bound.min(bound));
+        let parent = Rc::new(Ancestor { depth: self.path.len(), parent: node.map(|node| node.parent), changes });
+        self.path.push((parent.clone(), search.domain.mark()));
+        let estimate = search.relaxation.estimate();
+        self.plunge.extend([second, first].map(|branch| Node { parent: parent.clone(), branch, bound, estimate }));
+        true
+    }
+}

@@ -1,0 +1,228 @@
+//! The parsed scenario. Chains of operators are flat lists, so the tree is only as deep as the brackets.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::Span;
+use crate::model::Number;
+
+/// An index into [`Ast::words`].
+pub(crate) type Word = usize;
+pub(crate) type Words = IndexSet<String, FxBuildHasher>;
+
+#[derive(Debug, Default)]
+pub(crate) struct Ast {
+    pub statements: Vec<Statement>,
+    /// Every distinct name and text.
+    pub words: Words,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Name {
+    pub word: Word,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+    pub label: Option<Word>,
+}
+
+#[derive(Debug)]
+pub(crate) enum StatementKind {
+    Let { name: Name, value: Expr },
+    Table { name: Name, source: TableSource },
+    Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
+    Option { name: Reference, attributes: Vec<(Reference, Expr)>, up_to: Option<Expr> },
+    Options(OptionsFrom),
+    Choose { comparator: Comparator, count: Expr, selection: Selection, per: Vec<Reference> },
+    Needs { option: Reference, requirement: Requirement },
+    Excludes { option: Reference, others: Selection },
+    Require(Expr),
+    Objective(Goal),
+    TiebreakFile(Name),
+    TiebreakBlock(Span),
+    For { loops: Loops, body: Vec<Statement> },
+    If { branches: Vec<(Expr, Vec<Statement>)>, otherwise: Vec<Statement> },
+}
+
+#[derive(Debug)]
+pub(crate) struct OptionsFrom {
+    pub family: Name,
+    pub keys: Vec<Name>,
+    pub source: TableSource,
+    pub filter: Option<Expr>,
+    pub up_to: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Goal {
+    pub is_later: bool,
+    pub minimized: bool,
+    pub value: Expr,
+    /// The tolerance, and whether it is a percentage.
+    pub within: Option<(Expr, bool)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct TableSource {
+    pub origin: TableOrigin,
+    pub readings: Vec<(Reading, Expr)>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum TableOrigin {
+    File(Name),
+    Named(Name),
+    InPlace(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reading {
+    Header,
+    Blank,
+    Decimal,
+    Sheet,
+}
+
+#[derive(Debug)]
+pub(crate) struct Reference {
+    pub name: Name,
+    pub keys: Vec<Expr>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Selection {
+    pub parts: Vec<Reference>,
+    pub filter: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Requirement {
+    Option(Reference),
+    Quantified { all: bool, selection: Box<Selection> },
+    Joined { all: bool, parts: Vec<Requirement> },
+}
+
+#[derive(Debug)]
+pub(crate) struct Loops {
+    pub binders: Vec<(Name, Expr)>,
+    pub filter: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ExprKind {
+    Number(Number),
+    Text(Word),
+    /// The `*` in a slice.
+    AnyKey,
+    Reference(Reference),
+    Field(Box<Expr>, Name),
+    Negate(Box<Expr>),
+    Not(Box<Expr>),
+    Arithmetic(Box<Expr>, Vec<(Operator, Expr)>),
+    Compare(Box<Expr>, Vec<(Comparator, Expr)>),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    Range(Box<Expr>, Box<Expr>),
+    If(Vec<(Expr, Expr)>, Box<Expr>),
+    List(Vec<Expr>),
+    Comprehension(Box<Expr>, Box<Loops>),
+    Call {
+        function: Name,
+        arguments: Vec<Expr>,
+        filter: Option<Box<Expr>>,
+    },
+    CallOver {
+        function: Name,
+        term: Box<Expr>,
+        selection: Box<Selection>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Comparator {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+    In,
+    NotIn,
+}
+
+impl Statement {
+    /// Calls `visit` on this statement and on each one inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        visit(self);
+        match &self.kind {
+            StatementKind::For { body, .. } => body.iter().for_each(|inner| inner.walk(visit)),
+            StatementKind::If { branches, otherwise } => {
+                branches.iter().flat_map(|(_, body)| body).chain(otherwise).for_each(|inner| inner.walk(visit));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Expr {
+    /// The word, if this is a name without keys.
+    pub fn bare_name(&self) -> Option<Word> {
+        match &self.kind {
+            ExprKind::Reference(reference) if reference.keys.is_empty() => Some(reference.name.word),
+            _ => None,
+        }
+    }
+
+    /// The parts of an `and`, or else the expression itself.
+    pub fn conjuncts(&self) -> &[Expr] {
+        match &self.kind {
+            ExprKind::And(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// For `a == b`, both `(a, b)` and `(b, a)`.
+    pub fn equated(&self) -> impl Iterator<Item = (&Expr, &Expr)> {
+        let sides = match &self.kind {
+            ExprKind::Compare(left, rest) if matches!(rest[..], [(Comparator::Equal, _)]) => {
+                Some((&**left, &rest[0].1))
+            }
+            _ => None,
+        };
+        sides.into_iter().flat_map(|(left, right)| [(left, right), (right, left)])
+    }
+
+    /// Whether the value is sure not to depend on any name that `varies`. Involved expressions answer no.
+    pub fn is_independent(&self, varies: &impl Fn(Word) -> bool) -> bool {
+        let free = |inner: &Expr| inner.is_independent(varies);
+        match &self.kind {
+            ExprKind::Number(_) | ExprKind::Text(_) => true,
+            ExprKind::Reference(reference) => reference.keys.is_empty() && !varies(reference.name.word),
+            ExprKind::Field(inner, _) | ExprKind::Negate(inner) => free(inner),
+            ExprKind::Arithmetic(first, rest) => free(first) && rest.iter().all(|(_, operand)| free(operand)),
+            ExprKind::Call { arguments, filter: None, .. } => arguments.iter().all(free),
+            _ => false,
+        }
+    }
+}

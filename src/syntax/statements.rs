@@ -1,0 +1,193 @@
+//! Builds statements from the parser's pairs.
+
+use super::ast::*;
+use super::expressions::comparator;
+use super::{Builder, Pair, Parts, Rule, layout, span};
+use crate::base::{Result, Span};
+use crate::model::Number;
+
+impl Builder<'_> {
+    pub(super) fn statements<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) -> Result<Vec<Statement>> {
+        let is_statement =
+            |pair: &Pair| !matches!(pair.as_rule(), Rule::end | Rule::EOI | Rule::open_brace | Rule::close_brace);
+        pairs.filter(is_statement).map(|pair| self.statement(pair)).collect()
+    }
+
+    fn statement(&mut self, pair: Pair) -> Result<Statement> {
+        let (rule, whole) = (pair.as_rule(), span(&pair));
+        let mut parts = Parts::of(pair);
+        let kind = match rule {
+            Rule::constant => {
+                StatementKind::Let { name: self.name(parts.after(1)), value: self.expression(parts.after(1))? }
+            }
+            Rule::table => {
+                let name = self.name(parts.after(1));
+                parts.take(Rule::assign);
+                StatementKind::Table { name, source: self.table_source(parts.next())? }
+            }
+            Rule::resource | Rule::queue => self.resource(&mut parts, rule == Rule::queue)?,
+            Rule::option => self.option(&mut parts)?,
+            Rule::options => self.options(&mut parts)?,
+            Rule::choose => self.choose(&mut parts)?,
+            Rule::needs => StatementKind::Needs {
+                option: self.reference(parts.next())?,
+                requirement: self.requirement(parts.after(1))?,
+            },
+            Rule::excludes => StatementKind::Excludes {
+                option: self.reference(parts.next())?,
+                others: self.selection(parts.after(1))?,
+            },
+            Rule::require => StatementKind::Require(self.expression(parts.after(1))?),
+            Rule::objective => self.objective(&mut parts)?,
+            Rule::tiebreak => match parts.after(1) {
+                file if file.as_rule() == Rule::text => StatementKind::TiebreakFile(self.text(file)),
+                block => StatementKind::TiebreakBlock(raw_body(block)),
+            },
+            Rule::for_loop => StatementKind::For {
+                loops: self.loops(parts.next())?,
+                body: self.statements(parts.next().into_inner())?,
+            },
+            _ => self.conditional(&mut parts)?,
+        };
+        let label = parts.take(Rule::label).map(|label| self.text(Parts::of(label).after(1)).word);
+        Ok(Statement { kind, span: whole, label })
+    }
+
+    fn table_source(&mut self, pair: Pair) -> Result<TableSource> {
+        if pair.as_rule() == Rule::raw_block {
+            let body = raw_body(pair);
+            let origin = TableOrigin::InPlace(layout::table_rows(self.source.slice(body)));
+            return Ok(TableSource { origin, readings: Vec::new(), span: body });
+        }
+        let whole = span(&pair);
+        let mut parts = Parts::of(pair);
+        let origin = match parts.next() {
+            file if file.as_rule() == Rule::text => TableOrigin::File(self.text(file)),
+            name => TableOrigin::Named(self.name(name)),
+        };
+        let mut readings = Vec::new();
+        for mut reading in parts.only(Rule::reading).map(Parts::of) {
+            let kind = match reading.next().as_rule() {
+                Rule::kw_header => Reading::Header,
+                Rule::kw_blank => Reading::Blank,
+                Rule::kw_decimal => Reading::Decimal,
+                _ => Reading::Sheet,
+            };
+            readings.push((kind, self.expression(reading.next())?));
+        }
+        Ok(TableSource { origin, readings, span: whole })
+    }
+
+    fn resource(&mut self, parts: &mut Parts, is_queue: bool) -> Result<StatementKind> {
+        let name = self.reference(parts.after(1))?;
+        let mut limits = Vec::new();
+        if let Some(mut limit) = parts.take(Rule::limit).map(Parts::of) {
+            let sign = limit.next();
+            let kind = comparator(&sign);
+            let allowed = [Comparator::AtMost, Comparator::AtLeast, Comparator::Equal];
+            if !allowed[..if is_queue { 1 } else { 3 }].contains(&kind) {
+                let error = self.source.error(span(&sign), format!("this limit cannot use `{}`", sign.as_str().trim()));
+                return Err(error.hint("write `<=` for an upper limit; `require` takes any other comparison"));
+            }
+            limits.push((kind, self.expression(limit.next())?));
+        } else if let Some(mut between) = parts.take(Rule::between).map(Parts::of) {
+            limits.push((Comparator::AtLeast, self.expression(between.after(1))?));
+            limits.push((Comparator::AtMost, self.expression(between.after(1))?));
+        }
+        Ok(StatementKind::Resource { name, is_queue, limits })
+    }
+
+    fn option(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+        let name = self.reference(parts.after(1))?;
+        let (mut attributes, mut up_to) = (Vec::new(), None);
+        for part in parts.0.by_ref() {
+            if part.as_rule() == Rule::up_to {
+                up_to = Some(self.expression(Parts::of(part).after(2))?);
+                continue;
+            }
+            for mut attribute in Parts::of(part).only(Rule::attribute).map(Parts::of) {
+                attributes.push((self.reference(attribute.next())?, self.expression(attribute.after(1))?));
+            }
+        }
+        Ok(StatementKind::Option { name, attributes, up_to })
+    }
+
+    fn options(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+        let family = self.name(parts.after(1));
+        let columns = parts.take(Rule::columns).into_iter().flat_map(|columns| Parts::of(columns).only(Rule::column));
+        let keys = columns.map(|column| self.name(column)).collect();
+        let source = self.table_source(parts.after(1))?;
+        let early_filter = self.filter(parts)?;
+        let up_to = parts.take(Rule::up_to).map(|up_to| self.expression(Parts::of(up_to).after(2))).transpose()?;
+        let filter = early_filter.or(self.filter(parts)?);
+        Ok(StatementKind::Options(OptionsFrom { family, keys, source, filter, up_to }))
+    }
+
+    fn choose(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+        let mut how_many = Parts::of(parts.after(1));
+        how_many.take(Rule::kw_exactly);
+        let comparator = match how_many.take(Rule::kw_at).map(|_| how_many.next().as_rule()) {
+            Some(Rule::kw_most) => Comparator::AtMost,
+            Some(_) => Comparator::AtLeast,
+            None => Comparator::Equal,
+        };
+        let count = match how_many.next() {
+            one if one.as_rule() == Rule::kw_one => Expr { kind: ExprKind::Number(Number::ONE), span: span(&one) },
+            count => self.expression(count)?,
+        };
+        let selection = self.selection(parts.after(1))?;
+        let per = parts.take(Rule::per).into_iter().flat_map(|per| Parts::of(per).only(Rule::reference));
+        let per = per.map(|attribute| self.reference(attribute)).collect::<Result<_>>()?;
+        Ok(StatementKind::Choose { comparator, count, selection, per })
+    }
+
+    fn requirement(&mut self, pair: Pair) -> Result<Requirement> {
+        match pair.as_rule() {
+            Rule::reference => Ok(Requirement::Option(self.reference(pair)?)),
+            Rule::quantified => {
+                let mut parts = Parts::of(pair);
+                let all = parts.next().as_rule() == Rule::kw_all;
+                Ok(Requirement::Quantified { all, selection: Box::new(self.selection(parts.after(1))?) })
+            }
+            rule => {
+                let is_operand =
+                    |part: &Pair| !matches!(part.as_rule(), Rule::kw_and | Rule::kw_or | Rule::close_round);
+                let operands = pair.into_inner().filter(is_operand).map(|part| self.requirement(part));
+                let mut parts = operands.collect::<Result<Vec<_>>>()?;
+                Ok(if parts.len() == 1 {
+                    parts.remove(0)
+                } else {
+                    Requirement::Joined { all: rule == Rule::both, parts }
+                })
+            }
+        }
+    }
+
+    fn objective(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+        let is_later = parts.take(Rule::kw_then).is_some();
+        let minimized = parts.next().as_rule() == Rule::kw_minimize;
+        let value = self.expression(parts.next())?;
+        let mut within = None;
+        if let Some(clause) = parts.take(Rule::within) {
+            let is_percentage = clause.as_str().trim_end().ends_with('%');
+            self.clause_end = Some(span(&clause).end);
+            within = Some((self.expression(Parts::of(clause).after(1))?, is_percentage));
+        }
+        Ok(StatementKind::Objective(Goal { is_later, minimized, value, within }))
+    }
+
+    fn conditional(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+        let mut branches = Vec::new();
+        while parts.take(Rule::kw_if).is_some() {
+            branches.push((self.expression(parts.next())?, self.statements(parts.next().into_inner())?));
+            parts.take(Rule::kw_else);
+        }
+        let otherwise = self.statements(parts.take(Rule::block).into_iter().flat_map(Pair::into_inner))?;
+        Ok(StatementKind::If { branches, otherwise })
+    }
+}
+
+fn raw_body(block: Pair) -> Span {
+    let body = Parts::of(block).after(1).as_span();
+    Span::new(body.start(), body.end())
+}
