@@ -28,12 +28,22 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod base;
+pub mod classic;
+#[cfg(feature = "cli")]
+mod cli;
 mod compile;
+mod conflict;
 mod data;
 mod decide;
 mod explain;
+#[cfg(feature = "cli")]
+mod front;
 mod model;
 mod outcome;
+#[cfg(feature = "cli")]
+mod repl;
+#[cfg(feature = "cli")]
+mod report;
 mod scenario;
 mod settings;
 mod solve;
@@ -42,6 +52,9 @@ mod syntax;
 mod tiebreak;
 
 pub use base::{Diagnostic, Error, FileAccess, Place};
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run as run_command_line;
 pub use model::Number;
 pub use outcome::{Chosen, Conflict, Key, Outcome, Plan, Proof, Rule, Status, Ties, Turn};
 /// The version of Rhai that scripts run on, for [`Settings::rhai`].

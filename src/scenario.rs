@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::base::{Diagnostic, Error, FileAccess, Limits, Source};
 use crate::compile::{self, Inputs, ScriptPlace, Setting};
+use crate::decide::Pin;
 use crate::model::Model;
 use crate::solvers::{self, Problem};
 use crate::tiebreak::Tiebreak;
@@ -19,6 +20,8 @@ pub struct Scenario {
     /// A script that cannot be read is a mistake only if it is not replaced.
     pub(crate) tiebreaks: Result<Vec<Tiebreak>, Error>,
     pub(crate) elapsed: Duration,
+    /// A decision that is already made in `base`.
+    pub(crate) pin: Option<Pin>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -60,8 +63,12 @@ impl Loader {
     }
 
     /// Replaces a top-level constant or a resource's limit, as `--set` does.
-    pub fn set(mut self, name: &str, value: impl ToString) -> Loader {
-        self.inputs.settings.push((name.to_owned(), Setting::Typed(value.to_string())));
+    pub fn set(self, name: &str, value: impl ToString) -> Loader {
+        self.with_setting(name, Setting::Typed(value.to_string()))
+    }
+
+    pub(crate) fn with_setting(mut self, name: &str, value: Setting) -> Loader {
+        self.inputs.settings.push((name.to_owned(), value));
         self
     }
 
@@ -122,6 +129,7 @@ impl Loader {
             tiebreaks,
             warnings: compiled.warnings,
             elapsed: started.elapsed(),
+            pin: None,
         })
     }
 }

@@ -55,6 +55,7 @@ pub struct Settings {
     pub(crate) host: Host,
     pub(crate) watcher: Option<Watcher>,
     pub(crate) skips_conflict: bool,
+    pub(crate) ignores_within: bool,
 }
 
 impl Settings {
@@ -118,6 +119,11 @@ impl Settings {
     pub fn on_print(mut self, print: impl Fn(&str) + Send + Sync + 'static) -> Settings {
         self.host.printer = Some(Arc::new(print));
         self
+    }
+
+    /// Settings for one plan from each of several solves, which share the time limit.
+    pub(crate) fn for_series(&self) -> Settings {
+        Settings { started: self.started.or(Some(Instant::now())), all_ties: false, top: None, ..self.clone() }
     }
 
     pub(crate) fn budget(&self) -> Budget<'_> {

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use crate::base::{Diagnostic, Error};
-use crate::decide::{Decider, Ranked, Scored};
-use crate::explain;
+use crate::conflict;
+use crate::decide::{Decider, Ranked, Scored, Stage};
 use crate::outcome::{Outcome, Plan, Proof, Settlement, Status, Ties};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
@@ -20,7 +20,9 @@ impl Scenario {
         let judges = self.judges(settings, budget)?;
         let mut decider = self.decider(settings, budget);
         decider.watcher = settings.watcher.as_deref().map(|watcher| watcher as _);
-        let mut ranked = decider.best((*self.base).clone(), &decider.stages())?;
+        let strict = || (0..self.model.objectives.len()).map(Stage::strict).collect();
+        let stages = if settings.ignores_within { strict() } else { decider.stages() };
+        let mut ranked = decider.best((*self.base).clone(), &stages)?;
         let best = decider.plan(&ranked, &self.base.lower)?;
         let (solver, reason) = ranked.solver.clone().unwrap_or((Solver::Search, String::new()));
         let mut outcome = Outcome {
@@ -40,7 +42,7 @@ impl Scenario {
             (Status::Optimal, Some(best)) => Plans { scenario: self, settings, decider: &decider, judges: &judges }
                 .add(&mut ranked, best, &mut outcome)?,
             (Status::Infeasible, _) if !settings.skips_conflict => {
-                outcome.conflict = Some(explain::conflict(&self.model, None, budget)?)
+                outcome.conflict = Some(conflict::conflict(&self.model, self.pin, budget)?)
             }
             _ => {}
         }

@@ -122,7 +122,10 @@ impl<'a> Compiler<'a> {
         let mut common = Linear::default();
         for &queue in &queues {
             self.each_amount(queue, span_of(self, queue), |_, duration| {
-                common.share_denominator(duration.denominator()).map(drop)
+                common
+                    .share_denominator(duration.denominator())
+                    .filter(|_| common.denominator < MAX_MAGNITUDE)
+                    .map(drop)
             })?;
         }
         self.model.queues.ticks_per_unit = common.denominator;

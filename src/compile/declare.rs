@@ -173,6 +173,9 @@ impl<'a> Compiler<'a> {
         }
         self.families.entry(tuple[0]).or_default().push(option);
         self.model.most_taken.push(most_taken);
+        if self.declarations.last().is_none_or(|last| last.span != declaration.span) {
+            self.model.option_lines.push((option, self.source.line_of(declaration.span.start as usize)));
+        }
         self.declarations.push(declaration);
         self.spend(4, declaration.span)
     }

@@ -41,7 +41,16 @@ pub(super) fn calculate(left: Number, operator: Operator, right: Number) -> Opti
 }
 
 impl<'a> Compiler<'a> {
+    #[inline]
     pub(super) fn evaluate(&mut self, expression: &'a Expr, context: Context) -> Result<Value> {
+        if self.queried.is_some() {
+            return self.evaluate_on_plan(expression, context);
+        }
+        self.evaluate_open(expression, context)
+    }
+
+    /// Leaves whatever depends on the plan as a formula.
+    pub(super) fn evaluate_open(&mut self, expression: &'a Expr, context: Context) -> Result<Value> {
         let span = expression.span;
         self.spend(1, span)?;
         match &expression.kind {

@@ -13,6 +13,7 @@ mod index;
 mod loops;
 mod names;
 mod objectives;
+mod query;
 mod rules;
 mod select;
 mod tables;
@@ -25,6 +26,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use constants::Setting;
+pub(crate) use functions::FUNCTIONS;
+pub(crate) use query::query;
 use value::CellPlace;
 
 use crate::base::{Diagnostic, FileAccess, Limits, Place, Result, Source, Span};
@@ -59,10 +62,7 @@ pub(crate) fn compile(source: &Arc<Source>, inputs: &Inputs) -> Result<Compiled>
     let mut ast = syntax::parse(source, &inputs.limits)?;
     let settings = constants::parse_settings(inputs, &mut ast.words);
     let mut compiler = Compiler::new(source, &ast, inputs, settings);
-    compiler.run_scenario()?;
-    compiler.finish_declarations()?;
-    compiler.pass = Pass::Rules;
-    compiler.run_scenario()?;
+    compiler.run_both_passes()?;
     compiler.finish()
 }
 
@@ -111,6 +111,8 @@ struct Compiler<'a> {
     keys: Vec<Atom>,
     /// Whether attributes that are read now are being added up, as in `sum(cost of …)`.
     is_adding_up: bool,
+    /// The plan on which a query is being worked out.
+    queried: Option<query::Queried<'a>>,
     steps: usize,
     terms: usize,
 }
@@ -154,11 +156,19 @@ impl<'a> Compiler<'a> {
             statement_numbers: FxHashMap::default(),
             keys: Vec::new(),
             is_adding_up: false,
+            queried: None,
             steps: 0,
             terms: 0,
         };
         ast.statements.iter().for_each(|top| top.walk(&mut |statement| compiler.announce(statement)));
         compiler
+    }
+
+    fn run_both_passes(&mut self) -> Result<()> {
+        self.run_scenario()?;
+        self.finish_declarations()?;
+        self.pass = Pass::Rules;
+        self.run_scenario()
     }
 
     fn run_scenario(&mut self) -> Result<()> {

@@ -17,7 +17,7 @@ struct Trial<'a> {
 }
 
 /// The plan with as many options dropped as can go without breaking a rule or worsening an objective, if any can.
-pub(super) fn without_idle(model: &Model, choice: &Choice, least: &[i64], budget: Budget) -> Option<Vec<i64>> {
+pub(crate) fn without_idle(model: &Model, choice: &Choice, least: &[i64], budget: Budget) -> Option<Vec<i64>> {
     // An option that adds to a plain sum cannot go without worsening it.
     let adds_to_sum = |option: u32| {
         let mut sums =

@@ -10,6 +10,7 @@ mod top;
 use std::borrow::Cow;
 use std::cell::Cell;
 
+pub(crate) use idle::without_idle;
 pub(crate) use ranked::{Ranked, Stage};
 
 use crate::base::{Diagnostic, Result};
@@ -18,6 +19,14 @@ use crate::solvers::{self, Budget, Misfit, Prepared, Problem, Solver, TooLarge};
 
 /// The first objective's best value so far, and the best that is still possible.
 pub(crate) type ProgressWatcher<'a> = &'a dyn Fn(Option<Number>, Number);
+
+/// A range that an option is held to, whatever the rules.
+#[derive(Clone, Copy)]
+pub(crate) struct Pin {
+    pub option: u32,
+    pub least: i64,
+    pub most: i64,
+}
 
 /// A plan that has passed the checker.
 #[derive(Clone, Debug)]
@@ -63,6 +72,11 @@ impl<'a> Decider<'a> {
         };
         let scores = model.objectives.iter().map(|objective| simplified(&objective.score)).collect();
         Decider { model, base, budget, watcher: None, forced, must_fit: Cell::new(true), scores }
+    }
+
+    /// An objective's score in its simplest form.
+    pub fn score(&self, objective: usize) -> &Score {
+        &self.scores[objective]
     }
 
     /// Lets a forced solver give way wherever it does not fit.

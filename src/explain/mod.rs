@@ -1,2 +1,15 @@
-mod conflict;
-pub(crate) use conflict::conflict;
+//! Questions about a plan, each answered by solving again: why, what if, at what cost, and is mine any good.
+
+mod audit;
+mod frontier;
+mod overview;
+mod plan_file;
+mod sweep;
+mod why;
+
+pub(crate) use audit::{Audit, Broken, audit};
+pub(crate) use frontier::{Frontier, frontier};
+pub(crate) use overview::{Overview, overview};
+pub(crate) use plan_file::read_plan;
+pub(crate) use sweep::{Point, Range, Sweep, sweep};
+pub(crate) use why::{Why, why};

@@ -60,6 +60,15 @@ pub(crate) struct Pool {
     faults: IndexSet<Fault, FxBuildHasher>,
 }
 
+/// Pools are equal if each atom means the same in both.
+impl PartialEq for Pool {
+    fn eq(&self, other: &Pool) -> bool {
+        self.numbers.iter().eq(&other.numbers)
+            && self.texts.iter().eq(&other.texts)
+            && self.faults.iter().eq(&other.faults)
+    }
+}
+
 impl Default for Pool {
     fn default() -> Pool {
         Pool { numbers: IndexSet::default(), texts: [Box::from("")].into_iter().collect(), faults: IndexSet::default() }

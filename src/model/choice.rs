@@ -35,11 +35,6 @@ impl Choice {
         self.options.binary_search(&option).map_or(0, |at| self.counts.get(at).copied().unwrap_or(1))
     }
 
-    /// The options that this choice takes more of than `other`, and by how much.
-    pub fn beyond<'a>(&'a self, other: &'a Choice) -> impl Iterator<Item = (u32, i64)> + Clone + 'a {
-        self.iter().map(|(option, count)| (option, count - other.count(option))).filter(|&(_, more)| more > 0)
-    }
-
     /// Fewer options first; then whichever takes more of the first option on which they differ.
     pub fn canonical_order(&self, other: &Choice) -> Ordering {
         let taken = |choice: &Choice| choice.iter().map(|(_, count)| i128::from(count)).sum::<i128>();

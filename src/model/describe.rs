@@ -1,6 +1,6 @@
 //! The model's parts, named as the user named them.
 
-use super::{Atom, Bound, Model, Typed, fold_name, spell_reference};
+use super::{Atom, Bound, Constant, Content, Model, Typed, fold_name, spell_reference};
 
 impl Model {
     pub fn option_name(&self, option: u32) -> String {
@@ -14,6 +14,19 @@ impl Model {
 
     pub fn find_option(&self, typed: &str) -> Option<u32> {
         Typed::readings(typed).iter().find_map(|reading| reading.find(&self.options, &self.pool))
+    }
+
+    /// The option here that has the same name as one in another model.
+    pub fn counterpart(&self, other: &Model, option: u32) -> Option<u32> {
+        if std::ptr::eq(self, other) {
+            return Some(option);
+        }
+        let translate = |&atom: &Atom| match other.pool.content(atom) {
+            Content::Number(number) => self.pool.find_number(number),
+            Content::Text(text) => self.pool.find_text(text),
+            Content::Fault(_) => None,
+        };
+        self.options.0.find(&other.options.0.get(option).iter().map(translate).collect::<Option<Vec<Atom>>>()?)
     }
 
     pub fn find_attribute(&self, typed: &str) -> Option<u32> {
@@ -62,6 +75,17 @@ impl Model {
                 let cells =
                     columns.map(|column| format!("{}: {}", column.name, self.pool.spelled(column.cells[row as usize])));
                 format!("{{{}}}", cells.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+
+    pub fn spell_constant(&self, constant: &Constant) -> String {
+        match constant {
+            Constant::Atom(atom) => self.pool.spelled(*atom),
+            Constant::Truth(truth) => truth.to_string(),
+            Constant::Row { table, row } => self.spell_bound(Bound::Row { table: *table, row: *row }),
+            Constant::List(items) => {
+                format!("[{}]", items.iter().map(|item| self.spell_constant(item)).collect::<Vec<_>>().join(", "))
             }
         }
     }

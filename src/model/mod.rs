@@ -21,7 +21,7 @@ pub(crate) use linear::{Linear, MAX_MAGNITUDE};
 pub(crate) use names::{Names, Typed, fold_name, spell_reference};
 pub use number::Number;
 pub(crate) use objective::{Objective, Score, Tolerance};
-pub(crate) use queues::{Job, Queues};
+pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Binding, Bound, Logic, Resource, Rule, Rules, Statement};
 pub(crate) use table::{Column, Table};
@@ -35,6 +35,8 @@ pub(crate) struct Model {
     /// Every family that a statement declares, even if it came to no options.
     pub families: Vec<Atom>,
     pub most_taken: Vec<i64>,
+    /// The first option of each run that one statement declares, and the statement's line.
+    pub option_lines: Vec<(u32, usize)>,
     /// For each option, its attributes and their values.
     pub values: Lists<(u32, Atom)>,
     /// Attribute names in their folded form.

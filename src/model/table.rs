@@ -2,13 +2,13 @@
 
 use super::Atom;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Table {
     pub columns: Vec<Column>,
     pub rows: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Column {
     /// The name in its folded form, `unit_cost`.
     pub name: String,

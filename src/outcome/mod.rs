@@ -1,9 +1,12 @@
 //! What solving gives.
 
+mod change;
 mod plan;
 
 use std::time::Duration;
 
+pub(crate) use change::Change;
+pub(crate) use plan::Stretch;
 pub use plan::{Chosen, Key, Plan, Turn};
 
 use crate::base::Diagnostic;

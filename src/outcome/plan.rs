@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::model::{Choice, Content, Model, Number};
+use crate::model::{Choice, Content, Model, Number, Run};
 
 /// A choice of options that keeps every rule. Cloning it is cheap.
 #[derive(Clone)]
@@ -52,6 +52,14 @@ pub struct Turn {
     /// When it starts.
     pub start: Number,
     /// When it ends.
+    pub finish: Number,
+}
+
+/// All the turns of one option, which follow each other without a gap.
+pub(crate) struct Stretch {
+    pub option: u32,
+    pub queue: u32,
+    pub start: Number,
     pub finish: Number,
 }
 
@@ -113,17 +121,38 @@ impl Plan {
     /// The turns in each queue, queue by queue.
     pub fn schedule(&self) -> impl Iterator<Item = Turn> + '_ {
         let model = self.model();
-        let counts =
-            if model.queues.attributes.is_empty() { Vec::new() } else { self.choice().to_counts(model.option_count()) };
-        let time = move |ticks: i128| Number::fraction(ticks, model.queues.ticks_per_unit).unwrap_or(Number::ZERO);
-        model.queues.runs(&counts).collect::<Vec<_>>().into_iter().flat_map(move |run| {
-            (0..i128::from(run.count)).map(move |turn| Turn {
+        self.runs().into_iter().flat_map(move |run| {
+            (0..run.count).map(move |turn| Turn {
                 option: model.option_name(run.job.option),
                 queue: model.attribute_name(model.queues.attributes[run.queue]),
-                start: time(run.start + turn * run.job.ticks),
-                finish: time(run.start + (turn + 1) * run.job.ticks),
+                start: self.time(&run, turn),
+                finish: self.time(&run, turn + 1),
             })
         })
+    }
+
+    pub(crate) fn stretches(&self) -> Vec<Stretch> {
+        let stretch = |run: &Run| Stretch {
+            option: run.job.option,
+            queue: self.model().queues.attributes[run.queue],
+            start: self.time(run, 0),
+            finish: self.time(run, run.count),
+        };
+        self.runs().iter().map(stretch).collect()
+    }
+
+    fn runs(&self) -> Vec<Run> {
+        let model = self.model();
+        if model.queues.attributes.is_empty() {
+            return Vec::new();
+        }
+        model.queues.runs(&self.choice().to_counts(model.option_count())).collect()
+    }
+
+    /// When this many turns of a run are over.
+    fn time(&self, run: &Run, turns: i64) -> Number {
+        let ticks = run.start + i128::from(turns) * run.job.ticks;
+        Number::fraction(ticks, self.model().queues.ticks_per_unit).expect("the compiler has bounded all times")
     }
 }
 

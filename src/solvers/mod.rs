@@ -18,7 +18,7 @@ mod terms;
 
 use std::fmt;
 
-pub(crate) use answer::{Answer, Found, Listing, Misfit, Sink};
+pub(crate) use answer::{Answer, Listing, Misfit, Sink};
 pub(crate) use budget::Budget;
 pub(crate) use cut::Network;
 pub(crate) use lower::{lower, lower_rules};

@@ -36,6 +36,23 @@ impl Network {
         self.arcs.push(Arc { head, twin: 0, room: capacity });
     }
 
+    /// A network of `(tail, head, capacity)`, with tails in rising order. It reuses their memory.
+    pub fn from_arcs(arcs: Vec<(u32, u32, i64)>) -> Network {
+        let tails = arcs.last().map_or(0, |&(tail, ..)| tail + 1);
+        let forward_starts = (0..tails).map(|node| arcs.partition_point(|&(tail, ..)| tail < node) as u32).collect();
+        let arcs = arcs.into_iter().map(|(_, head, room)| Arc { head, twin: 0, room }).collect();
+        Network { arcs, forward_starts, ..Network::default() }
+    }
+
+    /// The capacities of the arcs that leave a set, after a run.
+    pub fn cost_of(&self, is_chosen: &[bool]) -> i128 {
+        let arcs = (0..is_chosen.len())
+            .filter(|&node| is_chosen[node])
+            .flat_map(|node| &self.arcs[self.ranges(node)[0].clone()]);
+        let leaving = arcs.filter(|arc| !is_chosen[arc.head as usize]);
+        leaving.map(|arc| i128::from(arc.room + self.arcs[arc.twin as usize].room)).sum()
+    }
+
     /// The flow on the arc that was added in this turn.
     pub fn flow(&self, arc: usize) -> i64 {
         self.arcs[self.arcs[arc].twin as usize].room

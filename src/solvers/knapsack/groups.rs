@@ -92,7 +92,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
 impl Shape {
     pub fn describe(&self) -> String {
         let options = if self.groups.len() == 0 { "loose options" } else { "choose-one groups" };
-        format!("{options} under {}", plural(self.limit_rows, "limit"))
+        format!("these are {options} under {}", plural(self.limit_rows, "limit"))
     }
 
     pub(super) fn sides(&self) -> usize {

@@ -102,7 +102,7 @@ impl Search<'_> {
             self.replace_cuts(&plain, &cuts, &Rows::default(), are_worthwhile);
             let mut domain = Domain::new(&self.problem);
             domain.set_floor(self.floor);
-            self.domain.changes_since(0).for_each(|change| drop(domain.narrow(change)));
+            self.domain.changes_since(0).for_each(|change| _ = domain.narrow(change));
             self.domain = domain;
             self.bound()?;
         }

@@ -147,7 +147,7 @@ impl Tree {
         self.path.truncate(node.parent.depth + 1 - missing.len());
         search.domain.undo(self.path.last().map_or(0, |&(_, mark)| mark));
         for ancestor in missing.into_iter().rev() {
-            ancestor.changes.iter().for_each(|&change| drop(search.domain.narrow(change)));
+            ancestor.changes.iter().for_each(|&change| _ = search.domain.narrow(change));
             self.path.push((ancestor.clone(), search.domain.mark()));
         }
         search.domain.narrow(node.branch.change)

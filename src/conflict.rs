@@ -1,6 +1,7 @@
 //! Finds a minimal set of rules that cannot hold together, by halving (Junker's QuickXplain).
 
 use crate::base::Result;
+use crate::decide::Pin;
 use crate::model::{Linear, Model, Number, UNLIMITED};
 use crate::outcome::{Conflict, Remedy, Rule};
 use crate::solvers::{Budget, Prepared, Problem, lower_rules};
@@ -8,14 +9,6 @@ use crate::solvers::{Budget, Prepared, Problem, lower_rules};
 /// The search gives up on minimality once its tests have been through this many options and terms.
 const MOST_WORK: usize = 400_000_000;
 const MOST_REMEDIES: usize = 10;
-
-/// A range that an option is held to, whatever the rules.
-#[derive(Clone, Copy)]
-pub(crate) struct Pin {
-    pub option: u32,
-    pub least: i64,
-    pub most: i64,
-}
 
 struct Finder<'a> {
     model: &'a Model,

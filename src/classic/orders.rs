@@ -1,0 +1,120 @@
+//! Accept orders, and rent or buy the machines that they need.
+
+use std::fmt::{self, Write};
+
+use super::input::Input;
+use crate::base::{Diagnostic, Error, Result};
+use crate::settings::Settings;
+use crate::solvers::{Budget, Network};
+
+pub(crate) struct Orders {
+    incomes: Vec<i64>,
+    prices: Vec<i64>,
+    /// The order, the machine and the rent, order by order. Machines are numbered after the orders.
+    rentals: Vec<(u32, u32, i64)>,
+}
+
+/// The largest profit from accepting orders, where each needs some machines bought or rented.
+///
+/// `rent[i][j]` is what order `i` pays to rent machine `j`, or 0 if it does not need it. `income[i]` is what the
+/// order earns, and `price[j]` buys the machine for all orders. It fails if the sizes do not match, or if a rent or
+/// a price is negative.
+///
+/// ```
+/// let rent = [[30, 20, 0], [40, 0, 80]];
+/// assert_eq!(allot::classic::get_profit(&rent, &[100, 100], &[50, 80, 110])?, 50);
+/// # Ok::<(), allot::Error>(())
+/// ```
+pub fn get_profit<Amount: Copy + TryInto<i64>, Row: AsRef<[Amount]>>(
+    rent: impl AsRef<[Row]>,
+    income: impl AsRef<[Amount]>,
+    price: impl AsRef<[Amount]>,
+) -> std::result::Result<i64, Error> {
+    let too_large = || Diagnostic::error("the amounts pass the limit of 64 bits");
+    let whole = |amounts: &[Amount]| {
+        amounts.iter().map(|&amount| amount.try_into().map_err(|_| too_large())).collect::<Result<Vec<i64>>>()
+    };
+    let (rent, incomes, prices) = (rent.as_ref(), whole(income.as_ref())?, whole(price.as_ref())?);
+    if rent.len() != incomes.len() || rent.iter().any(|row| row.as_ref().len() != prices.len()) {
+        return Err(Diagnostic::error("`rent` needs a row for each income, and in it an entry for each price"));
+    }
+    if (incomes.len() + 1).saturating_mul(prices.len() + 1) > 1 << 30 {
+        return Err(Diagnostic::error("`rent` passes the limit of 2^30 entries"));
+    }
+    let mut rentals = Vec::new();
+    for (order, row) in (0..).zip(rent) {
+        let rents = (incomes.len() as u32..).zip(whole(row.as_ref())?);
+        rentals.extend(rents.filter(|&(_, rent)| rent != 0).map(|(machine, rent)| (order, machine, rent)));
+    }
+    if prices.iter().chain(rentals.iter().map(|(.., rent)| rent)).any(|&amount| amount < 0) {
+        return Err(Diagnostic::error("a rent or a price is negative"));
+    }
+    let (profit, _) = Orders { incomes, prices, rentals }.profit(Settings::new().budget())?;
+    profit.try_into().map_err(|_| too_large())
+}
+
+impl Orders {
+    pub(super) fn read(input: &mut Input) -> Result<Orders> {
+        let orders = input.count(|| "the number of orders".into())?;
+        let machines = input.count(|| "the number of machines".into())?;
+        let (mut incomes, mut rentals, mut needed) = (Vec::new(), Vec::new(), Vec::new());
+        for order in 1..=orders {
+            incomes.push(input.amount(|| format!("the income of order {order}"))?);
+            needed.clear();
+            for _ in 0..input.count(|| format!("how many machines order {order} needs"))? {
+                let machine =
+                    input.position(machines, || format!("the number of a machine that order {order} needs"))?;
+                let rent = input.size(|| format!("the rent of machine {machine} for order {order}"))?;
+                needed.push(machine);
+                rentals.push((order as u32 - 1, (orders + machine - 1) as u32, rent));
+            }
+            needed.sort_unstable();
+            if let Some(pair) = needed.windows(2).find(|pair| pair[0] == pair[1]) {
+                let error = input.error(format!("order {order}, which ends here, lists machine {} twice", pair[0]));
+                return Err(error.hint("list each machine once, with its whole rent"));
+            }
+        }
+        let prices = (1..=machines)
+            .map(|machine| input.size(|| format!("the price of machine {machine}")))
+            .collect::<Result<_>>()?;
+        Ok(Orders { incomes, prices, rentals })
+    }
+
+    /// The best profit and whether it is proven. This is the `cut` solver's network, without a scenario's names.
+    pub(crate) fn profit(self, budget: Budget) -> Result<(i128, bool)> {
+        let losses = self.prices.iter().map(|&price| -i128::from(price));
+        let gains: Vec<i128> = self.incomes.iter().map(|&income| income.into()).chain(losses).collect();
+        let mut network = Network::from_arcs(self.rentals);
+        let is_finished = network.run(gains.clone(), budget);
+        let is_chosen = network.chosen();
+        let earned: i128 =
+            gains.iter().zip(&is_chosen).filter(|(_, is_chosen)| **is_chosen).map(|(gain, _)| gain).sum();
+        let profit = earned - network.cost_of(&is_chosen);
+        if is_finished && profit != network.bound() {
+            return Err(Diagnostic::error("the plan's profit does not meet its proof").hint("this is a fault in Allot"));
+        }
+        Ok((profit.max(0), is_finished))
+    }
+
+    pub(super) fn write_scenario(&self, out: &mut String) -> fmt::Result {
+        writeln!(out, "table orders {{\n  id, income")?;
+        (1..).zip(&self.incomes).try_for_each(|(order, income)| writeln!(out, "  {order}, {income}"))?;
+        writeln!(out, "}}\ntable machines {{\n  id, cost")?;
+        (1..).zip(&self.prices).try_for_each(|(machine, price)| writeln!(out, "  {machine}, {price}"))?;
+        writeln!(out, "}}\ntable rentals {{\n  order, machine, cost")?;
+        for &(order, machine, rent) in &self.rentals {
+            writeln!(out, "  {}, {}, {rent}", order + 1, machine as usize - self.incomes.len() + 1)?;
+        }
+        writeln!(
+            out,
+            "}}
+
+options accept[id] from orders
+options buy[id] from machines
+options rent[order, machine] from rentals
+for r in rentals {{ accept[r.order] needs buy[r.machine] or rent[r.order, r.machine] }}
+
+maximize income - cost"
+        )
+    }
+}

@@ -1,0 +1,69 @@
+//! Judges a plan that someone made: the rules that it breaks, or how far it is from the best.
+
+use crate::base::Result;
+use crate::model::{Breach, Model, Number};
+use crate::outcome::{Outcome, Plan, Rule};
+use crate::scenario::Scenario;
+use crate::settings::Settings;
+
+pub(crate) enum Audit {
+    Invalid(Vec<Broken>),
+    Valid { plan: Plan, best: Box<Outcome>, is_best: bool },
+}
+
+pub(crate) struct Broken {
+    pub rule: Rule,
+    /// What the plan comes to, and the limit that it misses.
+    pub amounts: Option<(Number, Number)>,
+}
+
+pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) -> Result<Audit> {
+    let model = &scenario.model;
+    // The other rules are judged too, on counts that are cut down to what is allowed.
+    let allowed: Vec<i64> = counts.iter().zip(&model.most_taken).map(|(&count, &most)| count.min(most)).collect();
+    let excesses = if allowed == counts { Vec::new() } else { model.breaches(counts) };
+    let breaches = excesses.into_iter().chain(model.breaches(&allowed));
+    let mut broken: Vec<Broken> = breaches.map(|breach| describe(model, breach, counts)).collect();
+    if !broken.is_empty() {
+        broken.sort_by_key(|broken| broken.rule.line);
+        return Ok(Audit::Invalid(broken));
+    }
+    let plan = scenario.plan(scenario.decider(settings, settings.budget()).checked(counts)?);
+    let best = scenario.solve(&Settings { tiebreaks: Some(Vec::new()), ..settings.for_series() })?;
+    let is_best = !best.stopped && best.plans.first().is_some_and(|best| best.scores() == plan.scores());
+    Ok(Audit::Valid { plan, best: Box::new(best), is_best })
+}
+
+fn describe(model: &Model, breach: Breach, counts: &[i64]) -> Broken {
+    match breach {
+        Breach::Count { option } => {
+            let (count, most) = (counts[option as usize], model.most_taken[option as usize]);
+            let text = format!("{} up to {most}", model.option_name(option));
+            let line = model.option_lines[model.option_lines.partition_point(|&(first, _)| first <= option) - 1].1;
+            Broken {
+                rule: Rule { text, line, label: None, values: Vec::new() },
+                amounts: Some((count.into(), most.into())),
+            }
+        }
+        Breach::Row { row: index, sum } => {
+            let row = model.rules.rows.get(index);
+            let written = |amount: i128| Number::fraction(amount, model.rules.row_denominators[index]);
+            let resource = model.resources.iter().find(|resource| resource.rule == Some(row.rule));
+            let limit = match (resource, sum > row.high) {
+                (Some(resource), is_over) => {
+                    if is_over {
+                        resource.high
+                    } else {
+                        resource.low
+                    }
+                }
+                (None, is_over) => written(if is_over { row.high } else { row.low }),
+            };
+            Broken { rule: Rule::of(model, row.rule), amounts: written(sum).zip(limit) }
+        }
+        Breach::Implication { rule } => Broken { rule: Rule::of(model, rule), amounts: None },
+        Breach::Denominator { objective } => {
+            Broken { rule: Rule::of_denominator(&model.objectives[objective]), amounts: None }
+        }
+    }
+}

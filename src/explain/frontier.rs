@@ -1,0 +1,49 @@
+//! Every undominated pair of the first two objectives.
+//!
+//! Each solve takes the best plan among those that beat the last one on the second objective. Unlike weighing the
+//! two against each other, that also finds the pairs inside the convex hull.
+
+use std::sync::Arc;
+
+use crate::base::{Diagnostic, Result};
+use crate::outcome::{Outcome, Plan, Proof, Status};
+use crate::scenario::Scenario;
+use crate::settings::Settings;
+use crate::solvers::Solver;
+
+pub(crate) struct Frontier {
+    /// From the best on the first objective to the best on the second.
+    pub plans: Vec<Plan>,
+    pub is_complete: bool,
+    pub proof: Proof,
+    /// The solve that found nothing more. If there are no plans, it says why.
+    pub last: Outcome,
+}
+
+pub(crate) fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn Fn(usize)) -> Result<Frontier> {
+    if scenario.model.objectives.len() < 2 {
+        let error = Diagnostic::error("a frontier needs two objectives to trade against each other");
+        return Err(error.hint("add a second one, such as `then minimize cost`"));
+    }
+    let mut settings = Settings { ignores_within: true, watcher: None, ..settings.for_series() };
+    let (mut plans, mut proof, mut narrowed) = (Vec::new(), Proof::Exact, scenario.clone());
+    let mut warnings = Vec::new();
+    loop {
+        let mut last = narrowed.solve(&settings)?;
+        proof = if last.proof == Proof::Numeric { last.proof } else { proof };
+        warnings = if warnings.is_empty() { std::mem::take(&mut last.warnings) } else { warnings };
+        let found = last.plans.pop().filter(|_| last.status == Status::Optimal);
+        plans.extend(found.clone());
+        let Some(plan) = found.filter(|_| !last.stopped && !settings.budget().is_spent()) else {
+            let is_complete = last.status == Status::Infeasible;
+            return Ok(Frontier { plans, is_complete, proof, last: Outcome { warnings, ..last } });
+        };
+        progress(plans.len());
+        let mut space = (*scenario.base).clone();
+        scenario.decider(&settings, settings.budget()).require(&mut space, 1, plan.scores()[1], true)?;
+        narrowed.base = Arc::new(space);
+        // The added rule is not the user's, so a specialised solver that was asked for need not fit it.
+        settings.solver.take_if(|solver| !matches!(solver, Solver::Search | Solver::Mip));
+        settings.skips_conflict = true;
+    }
+}

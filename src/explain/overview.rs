@@ -1,0 +1,52 @@
+//! Which solver a scenario would get, and which rule keeps it from a faster one.
+
+use crate::base::Result;
+use crate::scenario::Scenario;
+use crate::settings::Settings;
+use crate::solvers::{Solver, lower_rules};
+
+/// Trying without each statement stops after this many options and terms in all.
+const MOST_WORK: usize = 30_000_000;
+
+pub(crate) struct Overview {
+    pub solver: Solver,
+    pub reason: String,
+    /// The statements that make the fewest rules come first.
+    pub near_misses: Vec<NearMiss>,
+}
+
+/// A statement without which a specialised solver would fit.
+pub(crate) struct NearMiss {
+    pub text: String,
+    pub line: usize,
+    pub solver: Solver,
+}
+
+pub(crate) fn overview(scenario: &Scenario, settings: &Settings) -> Result<Overview> {
+    scenario.judges(settings, settings.budget())?;
+    let (decider, rules) = (scenario.decider(settings, settings.budget()), &scenario.model.rules);
+    let route = decider.route(&scenario.base)?;
+    let mut overview = Overview { solver: route.solver(), reason: route.reason(), near_misses: Vec::new() };
+    if route.is_specialised() || route.is_contradiction() || settings.solver.is_some() {
+        return Ok(overview);
+    }
+    let mut sizes = vec![0; rules.statements.len()];
+    rules.all.iter().for_each(|rule| sizes[rule.statement as usize] += 1);
+    // Of equal ones, the last is the likeliest to have been added.
+    let mut statements: Vec<usize> = (0..sizes.len()).rev().collect();
+    statements.sort_by_key(|&statement| sizes[statement]);
+    let trials = (MOST_WORK / (scenario.base.len() + scenario.base.term_count() + 1)).max(3);
+    for statement in statements.into_iter().take(trials) {
+        let keeps = |rule: u32| rules.all.get(rule as usize).is_none_or(|rule| rule.statement as usize != statement);
+        let without = decider.route(&lower_rules(&scenario.model, keeps))?;
+        if without.is_specialised() && overview.near_misses.len() < 3 {
+            let written = &rules.statements[statement];
+            overview.near_misses.push(NearMiss {
+                text: written.text.clone(),
+                line: written.line,
+                solver: without.solver(),
+            });
+        }
+    }
+    Ok(overview)
+}

@@ -1,0 +1,106 @@
+//! Reads a stored plan: the JSON or CSV that `solve` writes, or one option a line.
+
+use serde::Deserialize;
+
+use crate::base::{Diagnostic, Limits, Place, Result, Source, Span, unknown_option};
+use crate::data::{Reader, Readings};
+use crate::model::{Model, Number, Pool, Table, fold_name};
+
+struct Counts<'a> {
+    model: &'a Model,
+    counts: Vec<i64>,
+}
+
+/// How often each option is taken. Of several plans in one file, the first is read.
+pub(crate) fn read_plan(source: &Source, model: &Model, limits: &Limits) -> Result<Vec<i64>> {
+    let mut counts = Counts { model, counts: vec![0; model.option_count()] };
+    let is_header = |line: &str| {
+        let names_options = line.split([',', ';', '\t', '|']).any(|cell| fold_name(cell) == "option");
+        names_options && !line.contains('[') && !line.starts_with('#') && model.find_option(line).is_none()
+    };
+    if source.text.trim_start().starts_with('{') {
+        counts.add_json(source)?;
+    } else if source.text.lines().take(200).any(is_header) {
+        counts.add_table(source, limits)?;
+    } else {
+        counts.add_lines(source)?;
+    }
+    Ok(counts.counts)
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    plans: Option<Vec<Stored>>,
+    chosen: Option<Vec<StoredOption>>,
+}
+
+#[derive(Deserialize)]
+struct StoredOption {
+    option: String,
+    count: Option<i64>,
+}
+
+impl Counts<'_> {
+    fn add(&mut self, name: &str, count: Option<Number>, place: impl Fn() -> Place) -> Result<()> {
+        let unknown = || unknown_option(name, self.model.option_names()).at(place());
+        let option = self.model.find_option(name).ok_or_else(unknown)? as usize;
+        let whole = count.and_then(|count| i64::try_from(count.as_whole()?).ok()).filter(|&count| count >= 0);
+        self.counts[option] = whole.and_then(|count| count.checked_add(self.counts[option])).ok_or_else(|| {
+            let error = Diagnostic::error(format!("the count of `{name}` is not a whole number of 0 or more"));
+            error.at(place()).hint("write how often it is taken, such as 1")
+        })?;
+        Ok(())
+    }
+
+    fn add_json(&mut self, source: &Source) -> Result<()> {
+        const HINT: &str = "give a file that `allot solve --json` wrote for a scenario that has a plan";
+        let stored: Stored = serde_json::from_str(&source.text).map_err(|error| {
+            let at = source.line_start(error.line()) + error.column().saturating_sub(1);
+            source.error(Span::new(at, at), format!("this is not a plan in JSON: {error}")).hint(HINT)
+        })?;
+        let chosen = stored.plans.into_iter().flatten().next().map_or(stored.chosen, |first| first.chosen);
+        for entry in chosen.ok_or_else(|| source.error(Span::default(), "this file holds no plan").hint(HINT))? {
+            let place = || {
+                let quoted = serde_json::Value::from(entry.option.as_str()).to_string();
+                source.place(source.text.find(&quoted).map_or(Span::default(), |at| Span::new(at, at + quoted.len())))
+            };
+            self.add(&entry.option, Some(entry.count.unwrap_or(1).into()), place)?;
+        }
+        Ok(())
+    }
+
+    fn add_table(&mut self, source: &Source, limits: &Limits) -> Result<()> {
+        let (mut pool, is_mentioned) = (Pool::default(), &|name: &str| ["option", "count"].contains(&name));
+        let loaded =
+            Reader { pool: &mut pool, limits, readings: &Readings::default(), is_mentioned }.text(source.clone())?;
+        let Table { columns, rows } = &loaded.table;
+        let column = |name: &str| columns.iter().position(|column| column.name == name);
+        let names = column("option").ok_or_else(|| {
+            source
+                .error(Span::default(), "this table has no column `option`")
+                .hint("start it with the header `option,count`")
+        })?;
+        let plans = column("plan").map(|plans| &columns[plans].cells);
+        for row in (0..*rows).filter(|&row| plans.is_none_or(|plans| plans[row] == plans[0])) {
+            let count = column("count").map_or(Some(Number::ONE), |counts| pool.amount(columns[counts].cells[row]));
+            let name = pool.plain(columns[names].cells[row]);
+            // A plan that takes nothing has one row, so that its number is not lost among others.
+            if !(name.is_empty() && count == Some(Number::ZERO)) {
+                self.add(&name, count, || loaded.provenance.place(row, names))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A line is an option, or an option and a count as in `van × 3`. Repeated lines add up.
+    fn add_lines(&mut self, source: &Source) -> Result<()> {
+        for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')) {
+            let start = line.as_ptr() as usize - source.text.as_ptr() as usize;
+            let counted = ["×", " x", "*"].iter().filter_map(|sign| line.rsplit_once(sign));
+            let mut counted = counted.filter_map(|(name, count)| Some((name.trim_end(), Number::parse(count.trim())?)));
+            let (name, count) = counted.next().unwrap_or((line, Number::ONE));
+            self.add(name, Some(count), || source.place(Span::new(start, start + line.len())))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,201 @@
+//! The scenario being built, as the text that `:save` would write. Every what-if is an edit to it.
+
+use std::path::{Path, PathBuf};
+
+use crate::base::{Limits, Result, Source, Span};
+use crate::model::{fold_name, quote};
+use crate::syntax::{self, Ast, ExprKind, Statement, StatementKind, TableOrigin};
+
+pub(super) const PINNED: &str = "pinned";
+pub(super) const BANNED: &str = "banned";
+
+/// What a top-level statement declares. A later one with the same subject takes its place.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Subject {
+    /// A constant or a table.
+    Value(String),
+    Resource(String),
+    Option(String),
+    Family(String),
+    /// A `for` or an `if`, with the names that it declares.
+    Block(Vec<String>),
+    Objective {
+        is_first: bool,
+    },
+    Tiebreak,
+    /// What `:pin` or `:ban` wrote about this option.
+    Pin(String),
+    Other,
+}
+
+#[derive(Clone)]
+struct Entry {
+    /// The comments and empty lines above it.
+    lead: String,
+    body: String,
+    subject: Subject,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Draft {
+    entries: Vec<Entry>,
+}
+
+/// Where a statement goes when its subject has been declared before. These are tried in order.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Placement {
+    /// In the old one's place, so that what follows can still use it. A block is added instead.
+    InPlace,
+    /// At the end, where it can use all that is declared. A block replaces one that declares the same names.
+    Last,
+}
+
+impl Draft {
+    pub fn parse(source: &Source, limits: &Limits) -> Result<Draft> {
+        let (ast, text) = (syntax::parse(source, limits)?, &source.text);
+        let (mut entries, mut done) = (Vec::new(), 0);
+        for (position, statement) in ast.statements.iter().enumerate() {
+            let (start, end) = (statement.span.start as usize, statement.span.end as usize);
+            let next = ast.statements.get(position + 1).map_or(text.len(), |next| next.span.start as usize);
+            let end = text[end..next].find('\n').map_or(next, |length| end + length + 1);
+            let (lead, body) = (text[done..start].to_owned(), text[start..end].to_owned());
+            entries.push(Entry { lead, body, subject: subject(statement, &ast, source) });
+            done = end;
+        }
+        if done < text.len() {
+            entries.push(Entry { lead: text[done..].to_owned(), body: String::new(), subject: Subject::Other });
+        }
+        if let Some(last) = entries.last_mut().filter(|_| !text.ends_with('\n')) {
+            last.body.push('\n');
+        }
+        Ok(Draft { entries })
+    }
+
+    pub fn text(&self) -> String {
+        self.entries.iter().flat_map(|entry| [entry.lead.as_str(), entry.body.as_str()]).collect()
+    }
+
+    pub fn has_tiebreak(&self) -> bool {
+        self.entries.iter().any(|entry| entry.subject == Subject::Tiebreak)
+    }
+
+    /// This draft with another's statements added, and whether any of them replaced one.
+    pub fn with(&self, addition: &Draft, placement: Placement) -> (Draft, bool) {
+        let (mut draft, mut has_replaced) = (self.clone(), false);
+        for entry in &addition.entries {
+            let replaced = match (&entry.subject, placement) {
+                (Subject::Other | Subject::Tiebreak | Subject::Objective { .. }, _)
+                | (Subject::Block(_), Placement::InPlace) => None,
+                (subject, _) => self.entries.iter().rposition(|old| old.subject == *subject),
+            };
+            if entry.subject == (Subject::Objective { is_first: true }) {
+                draft.remove(|subject| matches!(subject, Subject::Objective { .. }));
+            }
+            has_replaced |= replaced.is_some();
+            match replaced.map(|at| &mut draft.entries[at]) {
+                Some(old) if placement == Placement::InPlace || matches!(entry.subject, Subject::Block(_)) => {
+                    (old.lead, old.body) = ([old.lead.as_str(), &entry.lead].concat(), entry.body.clone());
+                    continue;
+                }
+                Some(old) => (old.body, old.subject) = (String::new(), Subject::Other),
+                None => {}
+            }
+            draft.entries.push(entry.clone());
+        }
+        (draft, has_replaced)
+    }
+
+    /// Removes statements, but not the comments above them. False if there were none.
+    pub fn remove(&mut self, matches: impl Fn(&Subject) -> bool) -> bool {
+        let removed = self.entries.iter_mut().filter(|entry| matches(&entry.subject));
+        removed.map(|entry| (entry.body, entry.subject) = (String::new(), Subject::Other)).count() > 0
+    }
+
+    /// Takes back the last statement if it is an `if`, for an `else` that arrives on its own line.
+    pub fn take_last_if(&mut self) -> Option<String> {
+        let last = self.entries.last_mut().filter(|last| last.body.starts_with("if"))?;
+        last.subject = Subject::Other;
+        Some(std::mem::take(&mut last.body))
+    }
+}
+
+/// A reference's text, without the spaces that make no difference.
+pub(super) fn compact(reference: &str) -> String {
+    syntax::tokens(reference).map(|token| &reference[token.range]).collect()
+}
+
+fn subject(statement: &Statement, ast: &Ast, source: &Source) -> Subject {
+    let label = statement.label.map(|word| ast.words[word].as_str());
+    match &statement.kind {
+        StatementKind::Let { name, .. } | StatementKind::Table { name, .. } => {
+            Subject::Value(ast.words[name.word].clone())
+        }
+        StatementKind::Resource { name, .. } => {
+            let keys = source.slice(Span { start: name.name.span.end, end: name.span.end });
+            Subject::Resource([fold_name(&ast.words[name.name.word]), compact(keys)].concat())
+        }
+        StatementKind::Option { name, .. } => Subject::Option(compact(source.slice(name.span))),
+        StatementKind::Options(options) => Subject::Family(ast.words[options.family.word].clone()),
+        StatementKind::Objective(goal) => Subject::Objective { is_first: !goal.is_later },
+        StatementKind::TiebreakFile(_) | StatementKind::TiebreakBlock(_) => Subject::Tiebreak,
+        StatementKind::Require(condition) if matches!(label, Some(PINNED | BANNED)) => {
+            let option = if let ExprKind::Not(option) = &condition.kind { option.span } else { condition.span };
+            Subject::Pin(compact(source.slice(option)))
+        }
+        StatementKind::For { .. } | StatementKind::If { .. } => block_subject(statement, ast),
+        _ => Subject::Other,
+    }
+}
+
+fn block_subject(block: &Statement, ast: &Ast) -> Subject {
+    let (mut names, mut has_objective, mut has_rule) = (Vec::new(), false, false);
+    block.walk(&mut |inner| match &inner.kind {
+        StatementKind::Option { name, .. } | StatementKind::Resource { name, .. } => {
+            names.push(ast.words[name.name.word].clone())
+        }
+        StatementKind::Options(options) => names.push(ast.words[options.family.word].clone()),
+        StatementKind::Objective(_) => has_objective = true,
+        StatementKind::For { .. }
+        | StatementKind::If { .. }
+        | StatementKind::Let { .. }
+        | StatementKind::Table { .. } => {}
+        _ => has_rule = true,
+    });
+    names.sort();
+    names.dedup();
+    match names.is_empty() {
+        false => Subject::Block(names),
+        true if has_objective && !has_rule => Subject::Objective { is_first: false },
+        true => Subject::Other,
+    }
+}
+
+/// The text with each relative path that it names passed through `moved`.
+pub(super) fn with_paths(source: &Source, limits: &Limits, moved: impl Fn(&Path) -> PathBuf) -> Result<String> {
+    let (ast, mut files) = (syntax::parse(source, limits)?, Vec::new());
+    for top in &ast.statements {
+        top.walk(&mut |statement| match &statement.kind {
+            StatementKind::TiebreakFile(name) => files.push(*name),
+            StatementKind::Table { source, .. } | StatementKind::Options(syntax::OptionsFrom { source, .. }) => {
+                if let TableOrigin::File(name) = source.origin {
+                    files.push(name);
+                }
+            }
+            _ => {}
+        });
+    }
+    let mut text = source.text.clone();
+    for file in files.iter().rev() {
+        let path = Path::new(&ast.words[file.word]);
+        if let Some(new) = path.is_relative().then(|| moved(path)).filter(|new| new != path) {
+            text.replace_range(file.span.range(), &quoted_path(&new));
+        }
+    }
+    Ok(text)
+}
+
+pub(super) fn quoted_path(path: &Path) -> String {
+    let mut quoted = String::new();
+    quote(&path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"), &mut quoted);
+    quoted
+}

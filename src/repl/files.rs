@@ -1,0 +1,132 @@
+//! The commands that read and write files.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::draft;
+use super::session::Session;
+use crate::base::{Diagnostic, FileAccess, Result, Source, plural};
+use crate::classic::{Cases, Kind};
+use crate::front::{read_input, write_atomically};
+use crate::report::ExportFormat;
+
+/// A path as typed: perhaps in quotes, or starting from the home folder. It is never standard input.
+pub(super) fn path(typed: &str) -> PathBuf {
+    let bare = ['"', '\''].iter().find_map(|&quote| typed.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(typed);
+    match (bare.strip_prefix("~/"), dirs::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ if bare == "-" => "./-".into(),
+        _ => bare.into(),
+    }
+}
+
+fn confirm_loaded(session: &Session, name: &str) {
+    let Some(model) = session.compiled.as_ref().map(|scenario| &scenario.model) else { return };
+    session.say(&format!(
+        "Loaded {name}: {}, {}.",
+        plural(model.option_count(), "option"),
+        plural(model.rules.all.len(), "rule")
+    ));
+}
+
+pub(super) fn load(session: &mut Session, file: &str) -> Result<()> {
+    session.load(&path(file), Vec::new())?;
+    session.last_plan = None;
+    confirm_loaded(session, file);
+    Ok(())
+}
+
+pub(super) fn reload(session: &mut Session, _: &str) -> Result<()> {
+    let file = session
+        .state
+        .file
+        .clone()
+        .ok_or_else(|| Diagnostic::error("no file has been loaded").hint("write `:load FILE`"))?;
+    session.load(&file, session.state.edits.clone())?;
+    confirm_loaded(session, &file.to_string_lossy());
+    Ok(())
+}
+
+pub(super) fn classic(session: &mut Session, argument: &str) -> Result<()> {
+    let parts = argument.split_once(' ').and_then(|(kind, rest)| Some((Kind::from_str(kind, true).ok()?, rest.trim())));
+    let (kind, rest) = parts.ok_or_else(|| {
+        Diagnostic::error("`:classic` needs a kind and a file")
+            .hint("the kinds are divisions, contest, orders and features")
+    })?;
+    let numbered = rest.rsplit_once(' ').and_then(|(file, case)| Some((file.trim(), case.parse().ok()?)));
+    let (file, number) = numbered.unwrap_or((rest, 1));
+    let case = Cases::new(kind, read_input(&path(file), &session.limits)?)?.only(number)?;
+    let (state, compiled) = session.opened(&Source::new("scenario", case.scenario()), None)?;
+    session.commit(state, Some(compiled));
+    session.last_plan = None;
+    confirm_loaded(session, &format!("case {number} of {file}"));
+    Ok(())
+}
+
+/// Unless told to, this replaces only a file that holds the same, or one that is as it was loaded or saved here.
+fn write(session: &mut Session, file: &Path, text: String, may_replace: bool, command: &str) -> Result<()> {
+    if let Some(real) = file.canonicalize().ok().filter(|_| !may_replace) {
+        let held = real
+            .is_file()
+            .then(|| FileAccess::Anywhere.read_source(file, &session.limits).ok())
+            .flatten()
+            .map(|held| held.text);
+        if !held.is_some_and(|held| held == text || session.own_files.contains(&(real, held))) {
+            let error = Diagnostic::error(format!("`{}` exists, and holds something else", file.display()));
+            return Err(error.hint(format!("to replace it, write `:{command}! {}`", file.display())));
+        }
+    }
+    write_atomically(file, &text)?;
+    session.own_files.extend(file.canonicalize().map(|real| (real, text)));
+    session.say(&format!("Wrote {}.", file.display()));
+    Ok(())
+}
+
+fn save_as(session: &mut Session, file: &Path, may_replace: bool) -> Result<()> {
+    let real_folder = |path: &Path| Path::new(".").join(path).parent()?.canonicalize().ok();
+    let home = real_folder(file);
+    let from_home = |path: &Path| {
+        let real = real_folder(path)?.join(path.file_name()?);
+        Some(home.as_ref().and_then(|home| pathdiff::diff_paths(&real, home)).unwrap_or(real))
+    };
+    let source = Session::source_of(&session.state);
+    let text = draft::with_paths(&source, &session.limits, |path| from_home(path).unwrap_or(path.into()))?;
+    write(session, file, text, may_replace, "save")?;
+    if let Some(solver) = session.state.solver {
+        session.say(&format!(
+            "A scenario does not name its solver. For the same plan among ties, add `--solver {solver}`."
+        ));
+    }
+    // The file now holds the edits, so `:reload` must not make them again.
+    if session.state.file.as_ref().is_none_or(|loaded| loaded.canonicalize().ok() == file.canonicalize().ok()) {
+        (session.state.file, session.state.edits) = (Some(file.to_owned()), Vec::new());
+    }
+    Ok(())
+}
+
+pub(super) fn save(session: &mut Session, file: &str) -> Result<()> {
+    save_as(session, &path(file), false)
+}
+
+pub(super) fn save_over(session: &mut Session, file: &str) -> Result<()> {
+    save_as(session, &path(file), true)
+}
+
+fn export_as(session: &mut Session, file: &Path, may_replace: bool) -> Result<()> {
+    let format =
+        ExportFormat::from_str(&file.extension().unwrap_or_default().to_string_lossy(), true).map_err(|_| {
+            Diagnostic::error(format!("cannot tell the format of `{}`", file.display()))
+                .hint("end the name in `.lp` or `.mps`")
+        })?;
+    let text = session.commands().exported(&session.scenario()?, format)?;
+    write(session, file, text, may_replace, "export")
+}
+
+pub(super) fn export(session: &mut Session, file: &str) -> Result<()> {
+    export_as(session, &path(file), false)
+}
+
+pub(super) fn export_over(session: &mut Session, file: &str) -> Result<()> {
+    export_as(session, &path(file), true)
+}

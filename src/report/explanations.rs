@@ -1,0 +1,104 @@
+//! The reports of `why` and `check`, for people.
+
+use super::figures::figure;
+use super::page::{Page, Style, Tone};
+use super::table::{Align, Table};
+use super::text::{self, comparison, rule_cells};
+use crate::base::plural;
+use crate::explain::{Audit, Broken, Overview, Why};
+use crate::model::Model;
+use crate::outcome::{Outcome, Proof, Status};
+
+pub(crate) fn why(style: Style, why: &Why) -> String {
+    let Some(reversed) = &why.reversed else { return text::outcome(style, &why.best, None) };
+    let (mut page, option) = (Page::new(style), &why.option);
+    let (state, reversal) = if why.is_chosen { ("in", "Leaving it out") } else { ("not in", "Taking it") };
+    page.toned(Tone::Strong, format!("{option} is {state} the best plan."));
+    match (reversed.status, &why.tie) {
+        (Status::Infeasible, _) => page.line(format!("{reversal} is not possible.")),
+        (Status::Unknown, _) => page.line("Stopped early, before any plan with the opposite decision was found."),
+        (_, Some(settlement)) => page.line(match (&settlement.rule, &why.best.ties) {
+            (None, None) => format!(
+                "{reversal} loses nothing: it is a tie. No rule settled it; add a `then` objective or a `tiebreak`."
+            ),
+            (None, Some(ties)) if !ties.complete => {
+                format!("{reversal} loses nothing: it is a tie, and the list of ties was cut short.")
+            }
+            _ => format!("{reversal} loses nothing: it is a tie. {}", text::settled(settlement)),
+        }),
+        (Status::Feasible, _) => {
+            page.line(format!("{reversal} gives at least this. The search stopped early, so it is not proven best:"))
+        }
+        (Status::Optimal, _) => page.line(format!("{reversal} gives at best:")),
+    }
+    match (reversed.plans.first(), &reversed.conflict) {
+        (Some(other), _) => {
+            page.gap();
+            comparison(&mut page, &why.best.plans[0], other, ["best", "reversed"]);
+        }
+        (None, Some(conflict)) if conflict.rules.is_empty() => page.line("It is declared `up to 0`."),
+        (None, conflict) => conflict.iter().for_each(|conflict| text::conflict(&mut page, conflict)),
+    }
+    numeric_note(&mut page, [&why.best, reversed]);
+    page.finish()
+}
+
+pub(super) fn numeric_note<'a>(page: &mut Page, outcomes: impl IntoIterator<Item = &'a Outcome>) {
+    if outcomes.into_iter().any(|outcome| outcome.proof == Proof::Numeric) {
+        page.toned(
+            Tone::Faint,
+            "The plans are checked exactly. That none is better is a numeric proof, in floating point.",
+        );
+    }
+}
+
+pub(crate) fn overview(style: Style, model: &Model, overview: &Overview) -> String {
+    let mut page = Page::new(style);
+    let sizes =
+        [(model.option_count(), "option"), (model.rules.all.len(), "rule"), (model.objectives.len(), "objective")];
+    page.toned(Tone::Good, format!("No mistakes: {}.", sizes.map(|(count, noun)| plural(count, noun)).join(", ")));
+    page.line(format!("Solver: {}, because {}.", overview.solver, overview.reason));
+    for miss in &overview.near_misses {
+        page.line(format!("  The {} solver would fit without line {}: {}", miss.solver, miss.line, miss.text));
+    }
+    page.finish()
+}
+
+pub(crate) fn audit(style: Style, audit: &Audit) -> String {
+    let mut page = Page::new(style);
+    match audit {
+        Audit::Invalid(broken) => broken_rules(&mut page, broken),
+        Audit::Valid { plan, best, is_best } => {
+            match (is_best, best.stopped) {
+                (true, _) => page.toned(Tone::Good, "The plan is valid, and it is a best plan."),
+                (false, true) => {
+                    page.toned(Tone::Doubtful, "The plan is valid. The search stopped early, so the best is not known.")
+                }
+                (false, false) => page.toned(Tone::Doubtful, "The plan is valid, but there is a better one."),
+            }
+            match best.plans.first().filter(|_| !is_best) {
+                Some(other) => {
+                    comparison(&mut page, plan, other, ["this plan", if best.stopped { "found" } else { "best" }])
+                }
+                None => super::plan::objectives(&mut page, plan),
+            }
+            numeric_note(&mut page, [&**best]);
+        }
+    }
+    page.finish()
+}
+
+fn broken_rules(page: &mut Page, broken: &[Broken]) {
+    page.toned(Tone::Bad, format!("The plan is not valid. It breaks {}:", plural(broken.len(), "rule")));
+    let (mut table, shown) = (Table::new([Align::Left; 2]), broken.len().min(page.style.room(30)));
+    for Broken { rule, amounts } in &broken[..shown] {
+        table.cells(rule_cells(rule));
+        if let Some((amount, limit)) = *amounts {
+            let (side, word) = if amount > limit { ("most", "over") } else { ("least", "short") };
+            let by = amount.minus(limit).map(|by| format!(": {} {word}", figure(by.abs()))).unwrap_or_default();
+            table.cells(["", &format!("comes to {}, against at {side} {}{by}", figure(amount), figure(limit))]);
+        }
+    }
+    page.table(&table);
+    page.left_out(broken.len(), shown, "rule");
+}

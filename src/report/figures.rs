@@ -1,0 +1,58 @@
+//! Numbers for people to read. They stay exact.
+
+use crate::model::Number;
+
+/// `93,500`, `7.75`, or `1/3`. Four digits are not grouped, so that years stay years.
+pub(super) fn figure(number: Number) -> String {
+    let plain = number.to_string();
+    let start = usize::from(plain.starts_with('-'));
+    let end = plain.find('.').unwrap_or(plain.len());
+    if end - start <= 4 || plain.contains('/') {
+        return plain;
+    }
+    let mut grouped = plain;
+    (start + 1..end - 2).rev().step_by(3).for_each(|at| grouped.insert(at, ','));
+    grouped
+}
+
+/// A figure, with a decimal beside it if it is a fraction: `31/3 (about 10.3333)`.
+pub(super) fn glossed(number: Number) -> String {
+    if number.is_decimal() {
+        return figure(number);
+    }
+    let places = if number.abs() < Number::ONE { 6 } else { 4 };
+    format!("{number} (about {})", number.round(places).unwrap_or(number).to_decimal(places as usize))
+}
+
+/// `+5`, `-2.5`, or `same`.
+pub(super) fn difference(before: Number, after: Number) -> String {
+    match after.minus(before) {
+        Some(Number::ZERO) => "same".into(),
+        Some(rise) => format!("{}{}", if rise > Number::ZERO { "+" } else { "" }, figure(rise)),
+        None => if after > before { "higher" } else { "lower" }.into(),
+    }
+}
+
+/// How far a value may be from the best, as a share of the larger of the two, rounded up.
+pub(crate) fn gap(value: Number, bound: Number) -> String {
+    let distance =
+        bound.minus(value).map_or((bound.to_f64() - value.to_f64()).abs(), |distance| distance.abs().to_f64());
+    let share = distance / value.abs().max(bound.abs()).to_f64().max(f64::MIN_POSITIVE);
+    format!("{:.2}%", (share * 10_000.0).ceil() / 100.0)
+}
+
+/// An option's name, with its count if that is not 1.
+pub(super) fn counted(name: &str, count: i64) -> String {
+    if count == 1 { name.to_owned() } else { format!("{name} × {count}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_grouped_from_five_digits() {
+        let shown = ["2027", "93500", "-100000.25", "1234567"].map(|text| figure(Number::parse(text).unwrap()));
+        assert_eq!(shown, ["2027", "93,500", "-100,000.25", "1,234,567"]);
+    }
+}

@@ -1,0 +1,123 @@
+//! The parts of a plan's report: objectives, options, resource bars and the Gantt chart.
+
+use std::collections::HashMap;
+
+use unicode_width::UnicodeWidthChar;
+
+use super::figures::{figure, glossed};
+use super::listing::{self, Extra};
+use super::page::Page;
+use super::table::{Align, Table};
+use crate::model::{Model, Number, Resource};
+use crate::outcome::{Plan, Stretch};
+
+const BAR_WIDTH: usize = 20;
+const LINES_ON_TERMINAL: usize = 20;
+
+pub(super) fn objectives(page: &mut Page, plan: &Plan) {
+    let mut table = Table::new([Align::Left; 2]);
+    for (objective, value) in plan.model().objectives.iter().zip(plan.objectives()) {
+        table.cells([&objective.goal, &glossed(value)]);
+    }
+    page.table(&table);
+}
+
+pub(super) fn body(page: &mut Page, plan: &Plan) {
+    let (model, stretches) = (plan.model(), plan.stretches());
+    page.gap();
+    if plan.choice().len() == 0 {
+        page.line("  Nothing is taken.");
+    } else {
+        let by_option: HashMap<u32, &Stretch> = stretches.iter().map(|stretch| (stretch.option, stretch)).collect();
+        let columns = [("queue", Align::Left), ("start", Align::Right), ("finish", Align::Right)];
+        let columns = columns.iter().filter(|_| !stretches.is_empty()).map(|&(name, align)| (name.to_owned(), align));
+        let cells = |option: u32| match by_option.get(&option) {
+            Some(stretch) => vec![model.attribute_name(stretch.queue), figure(stretch.start), figure(stretch.finish)],
+            None => vec![String::new(); if stretches.is_empty() { 0 } else { 3 }],
+        };
+        let totals: Vec<_> = model.attributes.ids().map(|attribute| plan.total_of(attribute)).collect();
+        let chosen: Vec<(u32, i64)> = plan.choice().iter().collect();
+        listing::options(page, model, &chosen, &Extra { columns: columns.collect(), cells: &cells }, Some(&totals));
+    }
+    resources(page, plan);
+    gantt(page, model, &stretches);
+}
+
+fn resources(page: &mut Page, plan: &Plan) {
+    let model = plan.model();
+    let is_shown =
+        |resource: &&Resource| resource.rule.is_some() || !model.queues.attributes.contains(&resource.attribute);
+    let resources: Vec<&Resource> = model.resources.iter().filter(is_shown).collect();
+    let shown = resources.len().min(page.style.room(LINES_ON_TERMINAL));
+    let mut table = Table::new([Align::Left, Align::Right, Align::Left, Align::Left, Align::Right]);
+    for resource in &resources[..shown] {
+        let Some(used) = plan.total_of(resource.attribute) else { continue };
+        let limit = match (resource.low, resource.high) {
+            (Some(low), Some(high)) if low == high => format!("of exactly {}", figure(high)),
+            (Some(low), Some(high)) => format!("of {} to {}", figure(low), figure(high)),
+            (None, Some(high)) => format!("of {}", figure(high)),
+            (Some(low), None) => format!("of at least {}", figure(low)),
+            (None, None) => "with no limit".into(),
+        };
+        // Rounded down, so that only a full resource looks full.
+        let percent = resource.high.or(resource.low).filter(|&limit| limit > Number::ZERO && used >= Number::ZERO);
+        let percent =
+            percent.and_then(|limit| used.over(limit)?.times(100.into())).map(|share| share.floor().numerator());
+        let bar = |percent: i128| {
+            let filled = percent.min(100) as usize * BAR_WIDTH / 100;
+            ["█".repeat(filled), "░".repeat(BAR_WIDTH - filled)].concat()
+        };
+        table.cells([model.attribute_name(resource.attribute), figure(used), limit]);
+        table.cells([percent.map(bar), percent.map(|percent| format!("{percent}%"))].map(Option::unwrap_or_default));
+    }
+    page.gap();
+    page.table(&table);
+    page.left_out(resources.len(), shown, "resource");
+}
+
+fn gantt(page: &mut Page, model: &Model, stretches: &[Stretch]) {
+    let Some(end) = stretches.iter().map(|stretch| stretch.finish).max().filter(|end| !end.is_zero()) else { return };
+    let width = page.style.width.saturating_sub(30).clamp(20, 100);
+    let column = |time: Number| (time.to_f64() / end.to_f64() * width as f64).round() as usize;
+    let queues: Vec<&[Stretch]> = stretches.chunk_by(|a, b| a.queue == b.queue).collect();
+    let shown = queues.len().min(page.style.room(LINES_ON_TERMINAL));
+    let mut table = Table::new([Align::Left; 2]);
+    for queue in &queues[..shown] {
+        let block =
+            |stretch: &Stretch| block(&job_label(model, stretch), column(stretch.finish) - column(stretch.start));
+        let blocks: String = queue.iter().map(block).collect();
+        table.cells([
+            model.attribute_name(queue[0].queue),
+            format!("{blocks}┤ {}", figure(queue[queue.len() - 1].finish)),
+        ]);
+    }
+    page.gap();
+    page.table(&table);
+    page.left_out(queues.len(), shown, "queue");
+}
+
+/// The keys that the queue's own name does not repeat.
+fn job_label(model: &Model, stretch: &Stretch) -> String {
+    let mut keys = model.options.keys(stretch.option).to_vec();
+    for key in model.attributes.keys(stretch.queue) {
+        keys.iter().rposition(|own| own == key).map(|at| keys.remove(at));
+    }
+    if keys.is_empty() {
+        keys.push(model.options.head(stretch.option));
+    }
+    crate::base::printable(&keys.iter().map(|&key| model.pool.plain(key)).collect::<Vec<_>>().join(" ")).into_owned()
+}
+
+fn block(label: &str, width: usize) -> String {
+    let Some(mut room) = width.checked_sub(1) else { return String::new() };
+    // A number that is cut short would read as another number.
+    let fits = label.len() <= room || (room >= 3 && !label.starts_with(|c: char| c.is_ascii_digit()));
+    let mut block = String::from("├");
+    for letter in label.chars().filter(|_| fits) {
+        let Some(left) = room.checked_sub(letter.width().unwrap_or(0)) else { break };
+        room = left;
+        block.push(letter);
+    }
+    block.extend(std::iter::repeat_n('─', room));
+    block
+}

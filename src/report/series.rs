@@ -1,0 +1,150 @@
+//! The reports of `sweep` and `frontier`: a row for each point, and a chart.
+
+use super::chart::{Chart, Mark};
+use super::explanations::numeric_note;
+use super::figures::{counted, figure};
+use super::page::{Page, Style, Tone};
+use super::table::{Align, Table};
+use super::text;
+use crate::base::plural;
+use crate::compile::Setting;
+use crate::explain::{Frontier, Point, Sweep};
+use crate::model::Model;
+use crate::outcome::{Change, Plan, Proof, Status};
+
+const NAMES_IN_ROW: usize = 4;
+const ROWS_ON_TERMINAL: usize = 250;
+
+fn goal_columns(model: &Model) -> impl Iterator<Item = (String, Align)> {
+    model.objectives.iter().map(|objective| (objective.goal.clone(), Align::Right))
+}
+
+/// The whole of a first plan, and for a later one what comes and goes.
+fn plan_cell(style: Style, plan: &Plan, change: Option<&Change>) -> String {
+    let signed = |sign: char| move |(name, count): &(String, i64)| format!("{sign}{}", counted(name, *count));
+    match change {
+        None if plan.choice().len() == 0 => "nothing".into(),
+        None => style.joined(plan.chosen().map(|chosen| counted(&chosen.option, chosen.count as i64)), NAMES_IN_ROW),
+        Some(change) if change.is_empty() => "same".into(),
+        Some(change) => style
+            .joined(change.added.iter().map(signed('+')).chain(change.removed.iter().map(signed('-'))), NAMES_IN_ROW),
+    }
+}
+
+pub(super) fn sweep_model(sweep: &Sweep) -> Option<&Model> {
+    sweep
+        .points
+        .iter()
+        .filter_map(|point| point.outcome.plans.first())
+        .map(Plan::model)
+        .max_by_key(|model| model.objectives.len())
+}
+
+pub(super) fn changes(point: &Point) -> bool {
+    point.change.as_ref().is_some_and(|change| !change.is_empty())
+}
+
+pub(crate) fn sweep(style: Style, sweep: &Sweep) -> String {
+    let mut columns = vec![(sweep.name.clone(), Align::Right)];
+    columns.extend(sweep_model(sweep).into_iter().flat_map(goal_columns));
+    let goals = columns.len() - 1;
+    columns.extend([(String::new(), Align::Left), ("plan".into(), Align::Left)]);
+    let (mut page, mut table) = (Page::new(style), Table::with_header(&columns));
+    let shown = sweep.points.len().min(style.room(ROWS_ON_TERMINAL));
+    for point in &sweep.points[..shown] {
+        let plan = point.outcome.plans.first();
+        let values = plan.map(Plan::objectives).unwrap_or_default();
+        table.cell(&if let Setting::Number(number) = point.value { figure(number) } else { point.value.to_string() });
+        table.cells((0..goals).map(|goal| values.get(goal).copied().map(figure).unwrap_or_default()));
+        table.cell(if changes(point) { "*" } else { "" });
+        table.cell(&match (plan, point.outcome.status) {
+            (Some(plan), Status::Optimal) => plan_cell(style, plan, point.change.as_ref()),
+            (Some(plan), _) => format!("not proven best: {}", plan_cell(style, plan, point.change.as_ref())),
+            (None, Status::Infeasible) => "no valid plan".into(),
+            (None, _) => "stopped with no plan".into(),
+        });
+    }
+    page.table(&table);
+    page.left_out(sweep.points.len(), shown, "point");
+    if sweep.points.iter().any(changes) {
+        page.toned(Tone::Faint, "  * The plan changes here.");
+    }
+    sweep_chart(sweep).draw(&mut page);
+    numeric_note(&mut page, sweep.points.iter().map(|point| &point.outcome));
+    if !sweep.is_complete {
+        page.toned(Tone::Doubtful, format!("Stopped early, after {}.", plural(sweep.points.len(), "point")));
+    }
+    page.finish()
+}
+
+/// An objective without its `maximize` or `minimize`.
+fn subject(model: &Model, objective: usize) -> &str {
+    model.objectives[objective].goal.split_once(' ').map_or("", |(_, subject)| subject)
+}
+
+fn axis_name(model: &Model, objective: usize) -> String {
+    let better = if model.objectives[objective].minimized { "lower" } else { "higher" };
+    format!("{} ({better} is better)", subject(model, objective))
+}
+
+pub(crate) fn sweep_chart(sweep: &Sweep) -> Chart {
+    let model = sweep_model(sweep).filter(|model| !model.objectives.is_empty());
+    let are_numbers = sweep.points.iter().all(|point| matches!(point.value, Setting::Number(_)));
+    let mark = |(position, point): (usize, &Point)| Mark {
+        x: match point.value {
+            Setting::Number(number) if are_numbers => number.to_f64(),
+            _ => position as f64,
+        },
+        y: point.outcome.plans.first().and_then(|plan| plan.objectives().first().map(|value| value.to_f64())),
+        is_new: changes(point),
+        is_proven: matches!(point.outcome.status, Status::Optimal | Status::Infeasible),
+    };
+    Chart {
+        title: format!("Best {} by {}", model.map_or("plan", |model| subject(model, 0)), sweep.name),
+        x_name: sweep.name.clone(),
+        y_name: model.map(|model| axis_name(model, 0)).unwrap_or_default(),
+        categories: sweep.points.iter().filter(|_| !are_numbers).map(|point| point.value.to_string()).collect(),
+        marks: sweep.points.iter().enumerate().map(mark).collect(),
+        is_staircase: false,
+    }
+}
+
+pub(crate) fn frontier(style: Style, frontier: &Frontier) -> String {
+    let Some(first) = frontier.plans.first() else { return text::outcome(style, &frontier.last, None) };
+    let mut page = Page::new(style);
+    let count = plural(frontier.plans.len(), "trade-off");
+    match (frontier.is_complete, frontier.proof) {
+        (true, Proof::Exact) => page
+            .toned(Tone::Good, format!("{count}: no other plan gains on one objective without losing on the other.")),
+        (true, _) => page.toned(Tone::Good, format!("{count}, and by a numeric proof no more.")),
+        (false, _) => page.toned(Tone::Doubtful, format!("Stopped early, after {count}. There may be more.")),
+    }
+    let columns: Vec<_> = goal_columns(first.model()).chain([("plan".into(), Align::Left)]).collect();
+    let (mut table, shown) = (Table::with_header(&columns), frontier.plans.len().min(style.room(ROWS_ON_TERMINAL)));
+    for (position, plan) in frontier.plans[..shown].iter().enumerate() {
+        let change = position.checked_sub(1).map(|before| Change::between(&frontier.plans[before], plan));
+        table.cells(plan.objectives().into_iter().map(figure));
+        table.cell(&plan_cell(style, plan, change.as_ref()));
+    }
+    page.gap();
+    page.table(&table);
+    page.left_out(frontier.plans.len(), shown, "plan");
+    frontier_chart(first.model(), frontier).draw(&mut page);
+    page.finish()
+}
+
+pub(crate) fn frontier_chart(model: &Model, frontier: &Frontier) -> Chart {
+    let mark = |plan: &Plan| {
+        let values = plan.objectives();
+        Mark { x: values[1].to_f64(), y: Some(values[0].to_f64()), is_new: false, is_proven: true }
+    };
+    let caveat = if frontier.is_complete { "" } else { " (stopped early)" };
+    Chart {
+        title: format!("Trade-off between {} and {}{caveat}", subject(model, 0), subject(model, 1)),
+        x_name: axis_name(model, 1),
+        y_name: axis_name(model, 0),
+        categories: Vec::new(),
+        marks: frontier.plans.iter().map(mark).collect(),
+        is_staircase: true,
+    }
+}

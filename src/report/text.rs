@@ -1,0 +1,198 @@
+//! The report of a solve, for people.
+
+use super::figures::{counted, difference, figure, gap, glossed};
+use super::listing::{self, Extra};
+use super::page::{Page, Style, Tone};
+use super::plan;
+use super::table::{Align, Table};
+use crate::base::plural;
+use crate::model::Number;
+use crate::outcome::{Change, Conflict, Outcome, Plan, Proof, Rule, Settlement, Status};
+
+const PLANS_ON_TERMINAL: usize = 20;
+const NAMES_ON_TERMINAL: usize = 12;
+
+/// With an `earlier` plan, the report also says what has changed since.
+pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -> String {
+    let mut page = Page::new(style);
+    verdict(&mut page, outcome);
+    match &outcome.plans[..] {
+        [] => outcome.conflict.iter().for_each(|found| conflict(&mut page, found)),
+        [only] => plan::body(&mut page, only),
+        several => alternatives(&mut page, several),
+    }
+    if let (Some(earlier), [plan]) = (earlier, &outcome.plans[..]) {
+        since(&mut page, earlier, plan);
+    }
+    page.gap();
+    if let Some(ties) = &outcome.ties {
+        page.line(match (ties.found, ties.complete) {
+            (1, true) => "Ties: none. This is the only best plan.".to_owned(),
+            (found, true) => format!("Ties: {found} plans are equally good. {}", settled(&ties.settlement)),
+            (found, false) => format!(
+                "Ties: only the first {found} were listed, and there may be more. {}",
+                settled(&ties.settlement)
+            ),
+        });
+    }
+    page.toned(Tone::Faint, format!("Solver: {}, because {}.", outcome.solver, outcome.reason));
+    page.finish()
+}
+
+/// The verdict alone, with its bound or conflict.
+pub(crate) fn summary(outcome: &Outcome) -> String {
+    let mut page = Page::new(Style { has_colour: false, is_terminal: true, width: 80 });
+    verdict(&mut page, outcome);
+    outcome.conflict.iter().for_each(|found| conflict(&mut page, found));
+    page.finish()
+}
+
+fn verdict(page: &mut Page, outcome: &Outcome) {
+    match (outcome.status, outcome.proof) {
+        (Status::Optimal, Proof::Exact) => page.toned(Tone::Good, "Optimal: proven best in exact arithmetic."),
+        (Status::Optimal, Proof::Numeric) => {
+            page.toned(Tone::Good, "Optimal: checked exactly, and proven best in floating point (a numeric proof).");
+        }
+        (Status::Feasible, _) => page.toned(Tone::Doubtful, "Stopped early: this plan is valid, but not proven best."),
+        (Status::Infeasible, Proof::Exact) => page.toned(Tone::Bad, "No valid plan exists."),
+        (Status::Infeasible, Proof::Numeric) => page.toned(Tone::Bad, "No valid plan exists (a numeric proof)."),
+        (Status::Unknown, _) => page.toned(Tone::Doubtful, "Stopped early, with no valid plan found yet."),
+    }
+    outcome.plans.first().inspect(|best| plan::objectives(page, best));
+    match (outcome.bound, outcome.plans.first().and_then(|best| best.objectives().first().copied())) {
+        (Some(bound), Some(value)) if bound == value => {
+            page.line("  The first objective is at its bound (gap 0%); a later one may still improve.");
+        }
+        (Some(bound), Some(value)) => {
+            page.line(format!("  No plan can beat the bound of {}: a gap of {}.", glossed(bound), gap(value, bound)));
+        }
+        (Some(bound), None) => page.line(format!("  No plan can beat the bound of {}.", glossed(bound))),
+        (None, _) => {}
+    }
+}
+
+/// The line of a running solve.
+pub(crate) fn progress(best: Option<Number>, bound: Number) -> String {
+    match best {
+        Some(best) => format!("best {}, bound {}, gap {}", best.to_decimal(4), bound.to_decimal(4), gap(best, bound)),
+        None => format!("no plan yet, bound {}", bound.to_decimal(4)),
+    }
+}
+
+pub(super) fn settled(settlement: &Settlement) -> String {
+    match (&settlement.rule, &settlement.scores) {
+        (Some(rule), Some((winner, second))) => {
+            format!("Decided by {rule}, with a score of {winner} against {second}.")
+        }
+        (Some(rule), None) => format!("Decided by {rule}."),
+        (None, _) => "Canonical order decides: fewest options first, then as declared.".into(),
+    }
+}
+
+/// What all the plans share, once, and then what sets each apart.
+fn alternatives(page: &mut Page, plans: &[Plan]) {
+    let model = plans[0].model();
+    let mut shared: Vec<(u32, i64)> = plans[0].choice().iter().collect();
+    for plan in &plans[1..] {
+        shared.retain(|&(option, count)| plan.choice().count(option) == count);
+    }
+    page.gap();
+    if shared.is_empty() {
+        page.toned(Tone::Strong, format!("The {} plans have no option in common.", plans.len()));
+    } else {
+        page.toned(Tone::Strong, format!("All {} plans take:", plans.len()));
+        listing::options(page, model, &shared, &Extra { columns: Vec::new(), cells: &|_| Vec::new() }, None);
+    }
+    let are_tied = plans.iter().all(|plan| plan.scores() == plans[0].scores());
+    let goals = model.objectives.iter().filter(|_| !are_tied).map(|objective| (objective.goal.clone(), Align::Right));
+    let heading = if shared.is_empty() { "takes" } else { "also takes" };
+    let columns: Vec<_> =
+        [("plan".into(), Align::Right)].into_iter().chain(goals).chain([(heading.into(), Align::Left)]).collect();
+    let (mut table, shown) = (Table::with_header(&columns), plans.len().min(page.style.room(PLANS_ON_TERMINAL)));
+    for (number, plan) in (1..).zip(&plans[..shown]) {
+        let own = plan.choice().iter().filter(|own| shared.binary_search(own).is_err());
+        let names =
+            page.style.joined(own.map(|(option, count)| counted(&model.option_name(option), count)), NAMES_ON_TERMINAL);
+        table.cell(&format!("{number}"));
+        table.cells(plan.objectives().into_iter().filter(|_| !are_tied).map(figure));
+        table.cell(if names.is_empty() { "nothing" } else { &names });
+    }
+    page.gap();
+    page.table(&table);
+    page.left_out(plans.len(), shown, "plan");
+}
+
+fn since(page: &mut Page, earlier: &Plan, plan: &Plan) {
+    page.gap();
+    if Change::between(earlier, plan).is_empty() && earlier.objectives() == plan.objectives() {
+        return page.line("This is the same plan as before.");
+    }
+    page.toned(Tone::Strong, "Since the last plan:");
+    comparison(page, earlier, plan, ["before", "after"]);
+}
+
+/// Objectives and totals side by side, and then the options that come and go.
+pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, second]: [&str; 2]) {
+    let columns = [("", Align::Left), (first, Align::Right), (second, Align::Right), ("change", Align::Right)];
+    let mut table = Table::with_header(&columns.map(|(name, align)| (name.to_owned(), align)));
+    let (old, new) = (before.model(), after.model());
+    let mut row = |name: &str, was: Option<Number>, is: Number| {
+        table.cells([
+            name,
+            &was.map(figure).unwrap_or_default(),
+            &figure(is),
+            &was.map(|was| difference(was, is)).unwrap_or_default(),
+        ]);
+    };
+    for (objective, value) in new.objectives.iter().zip(after.objectives()) {
+        let was =
+            old.objectives.iter().position(|other| other.goal == objective.goal).map(|at| before.objectives()[at]);
+        row(&objective.goal, was, value);
+    }
+    let is_goal = |name: &str| {
+        new.objectives.iter().any(|objective| objective.goal.split_once(' ').is_some_and(|(_, goal)| goal == name))
+    };
+    let totals =
+        new.totalled.iter().filter_map(|&attribute| Some((new.attribute_name(attribute), after.total_of(attribute)?)));
+    let changed = totals.filter(|(name, total)| !is_goal(name) && before.total(name) != Some(*total));
+    changed.take(page.style.room(PLANS_ON_TERMINAL)).for_each(|(name, total)| row(&name, before.total(&name), total));
+    if table.rows() > 1 {
+        page.table(&table);
+    }
+    let change = Change::between(before, after);
+    for (sign, options) in
+        [("in: ", change.added), ("out:", change.removed)].into_iter().filter(|(_, options)| !options.is_empty())
+    {
+        let names = page.style.joined(options.iter().map(|(name, count)| counted(name, *count)), NAMES_ON_TERMINAL);
+        page.line(format!("  {sign} {names}"));
+    }
+}
+
+pub(super) fn rule_cells(rule: &Rule) -> [String; 2] {
+    let values: Vec<String> = rule.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    let values = if values.is_empty() { String::new() } else { format!("  (for {})", values.join(", ")) };
+    [format!("line {}", rule.line), format!("{}{values}", rule.text)]
+}
+
+pub(super) fn conflict(page: &mut Page, conflict: &Conflict) {
+    page.gap();
+    page.line(match (conflict.rules.len(), conflict.minimal) {
+        (1, _) => "This rule cannot hold:".to_owned(),
+        (count, true) => format!("These {count} rules cannot hold together, though any {} of them can:", count - 1),
+        (count, false) => format!(
+            "These {} cannot hold together. The search was cut short, so the set is perhaps not minimal:",
+            plural(count, "rule")
+        ),
+    });
+    let (mut table, shown) = (Table::new([Align::Left; 2]), conflict.rules.len().min(page.style.room(30)));
+    conflict.rules[..shown].iter().for_each(|rule| table.cells(rule_cells(rule)));
+    page.table(&table);
+    page.left_out(conflict.rules.len(), shown, "rule");
+    for (position, remedy) in conflict.remedies.iter().enumerate() {
+        if position == 0 {
+            page.gap();
+        }
+        let opening = if position == 0 { "For a valid plan," } else { "Or else" };
+        page.line(format!("{opening} {} would have to be {}.", remedy.resource, figure(remedy.limit)));
+    }
+}
