@@ -1,0 +1,4 @@
+//! All integration tests, in one program so that they link once.
+
+mod random;
+mod support;

@@ -1,0 +1,10 @@
+//! Seeded random scenarios against brute force. `ALLOT_ROUNDS=50` runs fifty times as many.
+
+mod case;
+mod explanations;
+mod generate;
+mod solvers;
+
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("ALLOT_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
