@@ -62,3 +62,7 @@ pub use rhai;
 pub use scenario::{Loader, Scenario};
 pub use settings::{Cancel, Settings};
 pub use solvers::Solver;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

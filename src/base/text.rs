@@ -15,10 +15,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         None => String::from_utf8(bytes)
             .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
     };
-    if text.contains('\0') {
+    let has_oddities = memchr::memchr2(0, b'\r', text.as_bytes()).is_some();
+    if has_oddities && text.contains('\0') {
         return Err("it is not a text file");
     }
-    if text.contains('\r') {
+    if has_oddities {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
     // A second mark comes from saving a file twice, and Ctrl-Z ends files from old Windows tools.

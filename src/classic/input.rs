@@ -20,6 +20,10 @@ impl Input {
         Input { source, at: 0, word_start: 0, case: 0 }
     }
 
+    pub fn bytes_left(&self) -> usize {
+        self.source.text.len() - self.at
+    }
+
     pub fn is_over(&mut self) -> bool {
         self.at = self.source.text.len() - self.source.text[self.at..].trim_start().len();
         self.at == self.source.text.len()
@@ -40,11 +44,13 @@ impl Input {
     }
 
     /// Any amount, negative too.
+    #[inline]
     pub fn amount(&mut self, what: impl Fn() -> String) -> Result<i64> {
         self.within(-LARGEST..=LARGEST, what)
     }
 
     /// An amount of 0 or more.
+    #[inline]
     pub fn size(&mut self, what: impl Fn() -> String) -> Result<i64> {
         self.within(0..=LARGEST, what)
     }
@@ -55,6 +61,7 @@ impl Input {
     }
 
     /// A position among `count` items, from 1.
+    #[inline]
     pub fn position(&mut self, count: usize, what: impl Fn() -> String) -> Result<usize> {
         self.within(1..=count as i64, what).map(|position| position as usize)
     }
@@ -66,27 +73,18 @@ impl Input {
         self.source.error(Span::new(self.word_start, self.at), format!("{case}line {line}: {problem}"))
     }
 
-    #[inline]
+    #[inline(always)]
     fn within(&mut self, range: RangeInclusive<i64>, what: impl Fn() -> String) -> Result<i64> {
-        let (bytes, mut end, mut value) = (self.source.text.as_bytes(), self.at, 0_i64);
-        while matches!(bytes.get(end), Some(b' ' | b'\n')) {
-            end += 1;
+        match self.source.text.as_bytes()[self.at..].first_chunk().and_then(short_number) {
+            Some((value, digits)) if range.contains(&value) => {
+                (self.word_start, self.at) = (self.at + 1, self.at + 1 + digits);
+                Ok(value)
+            }
+            _ => self.unusual(range, &what),
         }
-        let start = end;
-        while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
-            (value, end) = (value.wrapping_mul(10).wrapping_add(i64::from(digit - b'0')), end + 1);
-        }
-        if (1..=18).contains(&(end - start))
-            && matches!(bytes.get(end), Some(b' ' | b'\n') | None)
-            && range.contains(&value)
-        {
-            (self.word_start, self.at) = (start, end);
-            return Ok(value);
-        }
-        self.unusual(range, &what)
     }
 
-    /// Signs, other white space, and mistakes.
+    /// Signs, long numbers, other white space, and mistakes.
     #[cold]
     fn unusual(&mut self, range: RangeInclusive<i64>, what: &dyn Fn() -> String) -> Result<i64> {
         if self.is_over() {
@@ -96,14 +94,29 @@ impl Input {
         let word = self.source.text[self.at..].split(char::is_whitespace).next().unwrap_or("");
         let digits = word.strip_prefix(['-', '+']).unwrap_or(word);
         let is_whole = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        let (value, shown) = (word.parse().ok().filter(|value| range.contains(value)), format!("{word:.40}"));
+        let value = word.parse().ok().filter(|value| range.contains(value));
         (self.word_start, self.at) = (self.at, self.at + word.len());
         value.ok_or_else(|| {
-            self.error(format!("expected {}, but found `{shown}`", what())).hint(match is_whole {
+            self.error(format!("expected {}, but found `{word:.40}`", what())).hint(match is_whole {
                 false => "write whole numbers only, with nothing but white space between them".into(),
                 true if range.is_empty() => "there are none to choose from; check the counts before it".into(),
                 true => format!("it must be from {} to {}", range.start(), range.end()),
             })
         })
     }
+}
+
+/// One separator and then up to seven digits, read all at once: the value and the number of digits.
+#[inline(always)]
+fn short_number([separator, word @ ..]: &[u8; 9]) -> Option<(i64, usize)> {
+    const EACH: u64 = u64::MAX / 255;
+    let digits = u64::from_le_bytes(*word) ^ (EACH * u64::from(b'0'));
+    let length = (((digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80)).trailing_zeros() / 8) as usize;
+    let is_space = |byte: u8| (byte == b' ') | (byte == b'\n');
+    if !(is_space(*separator) & (1..8).contains(&length) & is_space(word[length % 8])) {
+        return None;
+    }
+    let pairs = ((digits << (64 - 8 * length)).wrapping_mul(2561) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs.wrapping_mul(6_553_601) >> 16) & 0x0000_ffff_0000_ffff;
+    Some(((quads.wrapping_mul(42_949_672_960_001) >> 32) as i64, length))
 }

@@ -57,21 +57,21 @@ impl Orders {
     pub(super) fn read(input: &mut Input) -> Result<Orders> {
         let orders = input.count(|| "the number of orders".into())?;
         let machines = input.count(|| "the number of machines".into())?;
-        let (mut incomes, mut rentals, mut needed) = (Vec::new(), Vec::new(), Vec::new());
+        // A number takes two bytes or more, so the input's length bounds what false counts can allocate.
+        let mut last_user = vec![0; machines.min(input.bytes_left()) + 1];
+        let (mut incomes, mut rentals) =
+            (Vec::new(), Vec::with_capacity(orders.saturating_mul(machines).min(input.bytes_left() / 4)));
         for order in 1..=orders {
             incomes.push(input.amount(|| format!("the income of order {order}"))?);
-            needed.clear();
             for _ in 0..input.count(|| format!("how many machines order {order} needs"))? {
                 let machine =
                     input.position(machines, || format!("the number of a machine that order {order} needs"))?;
+                if last_user.get_mut(machine).is_some_and(|last| std::mem::replace(last, order) == order) {
+                    let error = input.error(format!("order {order} lists machine {machine} twice"));
+                    return Err(error.hint("list each machine once, with its whole rent"));
+                }
                 let rent = input.size(|| format!("the rent of machine {machine} for order {order}"))?;
-                needed.push(machine);
                 rentals.push((order as u32 - 1, (orders + machine - 1) as u32, rent));
-            }
-            needed.sort_unstable();
-            if let Some(pair) = needed.windows(2).find(|pair| pair[0] == pair[1]) {
-                let error = input.error(format!("order {order}, which ends here, lists machine {} twice", pair[0]));
-                return Err(error.hint("list each machine once, with its whole rent"));
             }
         }
         let prices = (1..=machines)
@@ -84,12 +84,12 @@ impl Orders {
     pub(crate) fn profit(self, budget: Budget) -> Result<(i128, bool)> {
         let losses = self.prices.iter().map(|&price| -i128::from(price));
         let gains: Vec<i128> = self.incomes.iter().map(|&income| income.into()).chain(losses).collect();
-        let mut network = Network::from_arcs(self.rentals);
+        let mut network = Network::new(gains.len(), self.rentals);
         let is_finished = network.run(gains.clone(), budget);
-        let is_chosen = network.chosen();
+
         let earned: i128 =
-            gains.iter().zip(&is_chosen).filter(|(_, is_chosen)| **is_chosen).map(|(gain, _)| gain).sum();
-        let profit = earned - network.cost_of(&is_chosen);
+            gains.iter().zip(network.chosen()).filter(|(_, is_chosen)| **is_chosen).map(|(gain, _)| gain).sum();
+        let profit = earned - network.cost();
         if is_finished && profit != network.bound() {
             return Err(Diagnostic::error("the plan's profit does not meet its proof").hint("this is a fault in Allot"));
         }

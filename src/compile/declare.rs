@@ -61,17 +61,26 @@ impl<'a> Compiler<'a> {
                 let message = format!("this option has `{}` twice", self.model.attribute_name(id));
                 return Err(self.error(attribute.span, message).hint("keep one of them, or add the two amounts"));
             }
-            let value = self.evaluate(expression, Context::Data)?;
-            let atom = self.as_atom(&value, expression.span)?;
-            if let (Value::Atom(_, Some(cell)), false) = (value, atom.is_number()) {
-                self.text_origins.push(((self.model.values.items().len() + values.len()) as u32, cell));
-            }
+            let atom = match self.plain_cell(expression).filter(|cell| cell.is_number()) {
+                Some(number) => number,
+                None => self.attribute_atom(expression, self.model.values.items().len() + values.len())?,
+            };
             self.family_attributes.insert((family, id));
             values.push((id, atom));
         }
         self.store(values.len(), name.span)?;
         self.model.values.push(values);
         Ok(())
+    }
+
+    /// The value that goes at this position among the model's values.
+    fn attribute_atom(&mut self, expression: &'a Expr, position: usize) -> Result<Atom> {
+        let value = self.evaluate(expression, Context::Data)?;
+        let atom = self.as_atom(&value, expression.span)?;
+        if let (Value::Atom(_, Some(cell)), false) = (value, atom.is_number()) {
+            self.text_origins.push((position as u32, cell));
+        }
+        Ok(atom)
     }
 
     fn declare_options(&mut self, options: &'a OptionsFrom) -> Result<()> {

@@ -144,7 +144,7 @@ impl<'a> Compiler<'a> {
             atoms,
             scope: constants::Scope::new(ast.words.len()),
             settings,
-            tables: tables::Tables::default(),
+            tables: tables::Tables::new(ast.words.len()),
             loop_values: Vec::new(),
             indexes: index::Indexes::default(),
             families: FxHashMap::default(),

@@ -21,9 +21,14 @@ impl<'a> Compiler<'a> {
         tuple.clear();
         tuple.push(self.atoms[reference.name.word].name);
         for key in &reference.keys {
+            if let Some(cell) = self.plain_cell(key) {
+                tuple.push(cell);
+                continue;
+            }
             let value = self.evaluate(key, context.for_data())?;
             tuple.push(self.as_key(&value, key.span)?);
         }
+        self.steps += tuple.len();
         let result = then(self, &mut tuple);
         self.keys = tuple;
         result

@@ -77,6 +77,13 @@ impl<'a> Compiler<'a> {
         self.spend(4, statement.span).map(|()| self.model.rules.all.len() as u32 - 1)
     }
 
+    /// Adds to the values that reports give with a rule.
+    fn bind(&mut self, rule: u32, name: Atom, value: Atom) {
+        let rules = &mut self.model.rules;
+        let outer = rules.all[rule as usize].binding.replace(rules.bindings.len() as u32);
+        rules.bindings.push(Binding { outer, name, value: Bound::Atom(value) });
+    }
+
     /// Adds `low <= linear <= high`.
     fn add_row(
         &mut self,
@@ -105,7 +112,8 @@ impl<'a> Compiler<'a> {
             low = low.or((*comparator != Comparator::AtMost).then_some(limit));
             high = high.or((*comparator != Comparator::AtLeast).then_some(limit));
         }
-        if let Some(setting) = self.limit_setting(attribute, name.span)? {
+        let setting = self.limit_setting(attribute, name.span)?;
+        if let Some(setting) = setting {
             match limits {
                 [(Comparator::AtLeast, _)] => low = Some(setting),
                 [(Comparator::Equal, _)] => (low, high) = (Some(setting), Some(setting)),
@@ -114,6 +122,11 @@ impl<'a> Compiler<'a> {
         }
         let total = self.total(attribute, name)?;
         let rule = low.or(high).map(|_| self.new_rule(statement)).transpose()?;
+        if let (Some(rule), Some(setting)) = (rule, setting) {
+            // Reports quote the statement, which still shows the old limit.
+            let (name, value) = (self.model.pool.text("limit"), self.model.pool.number(setting));
+            self.bind(rule, name, value);
+        }
         self.model.resources.push(Resource { attribute, low, high, rule });
         rule.map_or(Ok(()), |rule| self.add_row(total, low, high, rule, statement.span))
     }
@@ -137,14 +150,8 @@ impl<'a> Compiler<'a> {
         let grouping = self.group_by(&options, per)?;
         for (group, members) in (0..).zip(grouping.groups.iter()) {
             let rule = self.new_rule(statement)?;
-            let rules = &mut self.model.rules;
             for (attribute, &value) in per.iter().zip(grouping.keys.get(group)) {
-                let outer = rules.all[rule as usize].binding.replace(rules.bindings.len() as u32);
-                rules.bindings.push(Binding {
-                    outer,
-                    name: self.atoms[attribute.name.word].name,
-                    value: Bound::Atom(value),
-                });
+                self.bind(rule, self.atoms[attribute.name.word].name, value);
             }
             self.add_row(Linear::count(members.to_vec()), low, high, rule, statement.span)?;
         }

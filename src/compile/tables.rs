@@ -1,5 +1,6 @@
 //! Loading the tables that a scenario names, each once, and finding their columns.
 
+use std::cell::Cell;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +11,7 @@ use super::value::{CellPlace, List, Value};
 use crate::base::{Diagnostic, Place, Result, did_you_mean};
 use crate::data::{Loaded, Provenance, Reader, Readings};
 use crate::model::{Atom, Table};
-use crate::syntax::{Name, Reading, TableOrigin, TableSource, Word};
+use crate::syntax::{Expr, ExprKind, Name, Reading, TableOrigin, TableSource, Word};
 
 #[derive(PartialEq, Eq, Hash)]
 enum Identity {
@@ -26,7 +27,15 @@ pub(super) struct Tables {
     provenances: Vec<Provenance>,
     /// For each table, its columns by folded name.
     columns: Vec<FxHashMap<Atom, u32>>,
+    /// For each word, the table in which it was last looked up, and its column there.
+    last_found: Vec<Cell<Option<(u32, u32)>>>,
     cells: usize,
+}
+
+impl Tables {
+    pub fn new(words: usize) -> Tables {
+        Tables { last_found: vec![Cell::new(None); words], ..Tables::default() }
+    }
 }
 
 impl<'a> Compiler<'a> {
@@ -153,8 +162,22 @@ impl<'a> Compiler<'a> {
         self.keep_table(identity, copy, self.tables.provenances[table as usize].clone(), source)
     }
 
+    #[inline]
     pub(super) fn find_column(&self, table: u32, word: Word) -> Option<u32> {
-        self.tables.columns[table as usize].get(&self.atoms[word].folded).copied()
+        let last = &self.tables.last_found[word];
+        if last.get().is_none_or(|(known, _)| known != table) {
+            last.set(Some((table, *self.tables.columns[table as usize].get(&self.atoms[word].folded)?)));
+        }
+        last.get().map(|(_, column)| column)
+    }
+
+    /// The value of `row.column` if it is a plain cell. Most of a large scenario's expressions are of this form.
+    #[inline]
+    pub(super) fn plain_cell(&self, expression: &Expr) -> Option<Atom> {
+        let ExprKind::Field(owner, column) = &expression.kind else { return None };
+        let Value::Row { table, row } = self.scope.get(owner.bare_name()?)?.value else { return None };
+        let column = &self.model.tables[table as usize].columns[self.find_column(table, column.word)? as usize];
+        Some(column.cells[row as usize]).filter(|cell| !cell.is_fault())
     }
 
     pub(super) fn column(&self, table: u32, name: Name) -> Result<u32> {

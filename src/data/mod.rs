@@ -100,7 +100,9 @@ impl Reader<'_> {
 fn total_column(table: &Table, pool: &Pool) -> Option<usize> {
     let is_total = |column: &Column| {
         let Some((&last, above)) = column.cells.split_last().filter(|(last, _)| last.is_number()) else { return false };
-        let sum = above.iter().filter_map(|&cell| pool.amount(cell)).try_fold(Number::ZERO, Number::plus);
+        let small: i64 = above.iter().filter_map(|cell| cell.as_small()).sum();
+        let others = above.iter().filter(|cell| cell.as_small().is_none()).filter_map(|&cell| pool.amount(cell));
+        let sum = others.into_iter().try_fold(small.into(), Number::plus);
         above.len() >= 2 && sum == pool.amount(last) && sum != Some(Number::ZERO)
     };
     let totals: Vec<usize> = (0..table.columns.len()).filter(|&column| is_total(&table.columns[column])).collect();

@@ -19,11 +19,8 @@ pub(crate) struct Broken {
 
 pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) -> Result<Audit> {
     let model = &scenario.model;
-    // The other rules are judged too, on counts that are cut down to what is allowed.
-    let allowed: Vec<i64> = counts.iter().zip(&model.most_taken).map(|(&count, &most)| count.min(most)).collect();
-    let excesses = if allowed == counts { Vec::new() } else { model.breaches(counts) };
-    let breaches = excesses.into_iter().chain(model.breaches(&allowed));
-    let mut broken: Vec<Broken> = breaches.map(|breach| describe(model, breach, counts)).collect();
+    let mut broken: Vec<Broken> =
+        model.breaches(counts).into_iter().map(|breach| describe(model, breach, counts)).collect();
     if !broken.is_empty() {
         broken.sort_by_key(|broken| broken.rule.line);
         return Ok(Audit::Invalid(broken));

@@ -28,8 +28,8 @@ impl Model {
         let out_of_range =
             (0..).zip(counts).filter(|&(option, count)| !(0..=self.most_taken[option as usize]).contains(count));
         let mut breaches: Vec<Breach> = out_of_range.map(|(option, _)| Breach::Count { option }).collect();
-        if !breaches.is_empty() {
-            // Sums are only known to fit for counts within range.
+        // Sums are known to fit for counts within range, with room to spare for this much more.
+        if counts.iter().zip(&self.most_taken).any(|(&count, &most)| count < 0 || count > 64 * most.max(1)) {
             return breaches;
         }
         for (index, row) in self.rules.rows.iter().enumerate() {

@@ -8,13 +8,15 @@ pub(crate) const UNLIMITED: i128 = 1 << 124;
 /// The `rule` of a row that no statement wrote.
 pub(crate) const NO_RULE: u32 = u32::MAX;
 
+/// A row that a loop repeats has the same coefficients and sides each time, so they are stored once.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rows {
     variables: Lists<u32>,
-    /// Empty for a row whose coefficients are all 1, as most are.
+    /// For each row, its pattern and its rule.
+    heads: Vec<(u32, u32)>,
+    /// Each pattern's coefficients: none if they are all 1, as most are.
     coefficients: Lists<i128>,
     sides: Vec<(i128, i128)>,
-    rules: Vec<u32>,
 }
 
 /// `low <= Σ coefficient · variable <= high`, with no variable twice and no coefficient 0.
@@ -56,10 +58,21 @@ impl Rows {
     pub fn push(&mut self, terms: impl Iterator<Item = (u32, i128)> + Clone, low: i128, high: i128, rule: u32) {
         let coefficients = terms.clone().map(|(_, coefficient)| coefficient);
         let is_unit = coefficients.clone().all(|coefficient| coefficient == 1);
-        self.coefficients.push(coefficients.take(if is_unit { 0 } else { usize::MAX }));
+        let sides = (low.clamp(-UNLIMITED, UNLIMITED), high.clamp(-UNLIMITED, UNLIMITED));
+        let pattern = self.pattern(coefficients.take(if is_unit { 0 } else { usize::MAX }), sides);
         self.variables.push(terms.map(|(variable, _)| variable));
-        self.sides.push((low.clamp(-UNLIMITED, UNLIMITED), high.clamp(-UNLIMITED, UNLIMITED)));
-        self.rules.push(rule);
+        self.heads.push((pattern, rule));
+    }
+
+    fn pattern(&mut self, coefficients: impl Iterator<Item = i128> + Clone, sides: (i128, i128)) -> u32 {
+        let is_same = |&last: &usize| {
+            self.sides[last] == sides && coefficients.clone().eq(self.coefficients[last].iter().copied())
+        };
+        if self.sides.len().checked_sub(1).filter(is_same).is_none() {
+            self.coefficients.push(coefficients);
+            self.sides.push(sides);
+        }
+        self.sides.len() as u32 - 1
     }
 
     pub fn push_row(&mut self, row: Row) {
@@ -67,21 +80,24 @@ impl Rows {
     }
 
     pub fn narrow(&mut self, row: usize, low: i128, high: i128) {
-        let sides = &mut self.sides[row];
-        *sides = (sides.0.max(low), sides.1.min(high));
+        let old = self.heads[row].0 as usize;
+        let (coefficients, sides) = (self.coefficients[old].to_vec(), self.sides[old]);
+        self.heads[row].0 = self.pattern(coefficients.into_iter(), (sides.0.max(low), sides.1.min(high)));
     }
 
     pub fn len(&self) -> usize {
-        self.rules.len()
+        self.heads.len()
     }
 
     pub fn term_count(&self) -> usize {
         self.variables.items().len()
     }
 
+    #[inline]
     pub fn get(&self, row: usize) -> Row<'_> {
-        let (low, high) = self.sides[row];
-        Row { variables: &self.variables[row], coefficients: &self.coefficients[row], low, high, rule: self.rules[row] }
+        let (pattern, rule) = self.heads[row];
+        let (low, high) = self.sides[pattern as usize];
+        Row { variables: &self.variables[row], coefficients: &self.coefficients[pattern as usize], low, high, rule }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Row<'_>> + Clone {

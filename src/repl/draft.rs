@@ -86,7 +86,10 @@ impl Draft {
             let replaced = match (&entry.subject, placement) {
                 (Subject::Other | Subject::Tiebreak | Subject::Objective { .. }, _)
                 | (Subject::Block(_), Placement::InPlace) => None,
-                (subject, _) => self.entries.iter().rposition(|old| old.subject == *subject),
+                (subject, _) => {
+                    let same = (0..self.entries.len()).filter(|&at| self.entries[at].subject == *subject);
+                    same.max_by_key(|&at| self.entries[at].body.split('{').next() == entry.body.split('{').next())
+                }
             };
             if entry.subject == (Subject::Objective { is_first: true }) {
                 draft.remove(|subject| matches!(subject, Subject::Objective { .. }));

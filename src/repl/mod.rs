@@ -91,25 +91,29 @@ fn read_pipe(session: &mut Session) -> Result<Exit> {
         false => Box::new(std::io::stdin().lock()),
     };
     let (mut entry, most) = (String::new(), session.limits.file_bytes);
-    while !session.has_ended {
-        let mut line = Vec::new();
-        let is_over = (&mut input).take(most as u64 + 1).read_until(b'\n', &mut line).map_err(unreadable)? == 0;
-        let line = Source::decode("<stdin>".into(), line)?.text;
-        entry.push_str(&line);
-        if entry.len() > most {
+    loop {
+        let mut bytes = Vec::new();
+        if (&mut input).take(most as u64 + 1).read_until(b'\n', &mut bytes).map_err(unreadable)? == 0 {
+            return carry_out(session, &entry).map(|()| Exit::Done);
+        }
+        if entry.len() + bytes.len() > most {
             return Err(Limits::exceeded("bytes in one entry", most));
         }
-        // Long tables would otherwise be scanned again for each of their rows.
-        let is_plain_row = entry.len() > 10_000 && entry.trim_start().starts_with("table") && !line.contains('}');
-        if is_over || !(is_plain_row || is_unfinished(&entry)) {
-            carry_out(session, &std::mem::take(&mut entry))?;
-            session.has_ended |= is_over;
-        }
-        if session.commands().interrupt.cancel.is_cancelled() {
-            return Ok(Exit::Stopped);
+        for line in Source::decode("<stdin>".into(), bytes)?.text.split_inclusive('\n') {
+            entry.push_str(line);
+            // Long tables would otherwise be scanned again for each of their rows.
+            let is_plain_row = entry.len() > 10_000 && entry.trim_start().starts_with("table") && !line.contains('}');
+            if !is_plain_row && !is_unfinished(&entry) {
+                carry_out(session, &std::mem::take(&mut entry))?;
+            }
+            if session.commands().interrupt.cancel.is_cancelled() {
+                return Ok(Exit::Stopped);
+            }
+            if session.has_ended {
+                return Ok(Exit::Done);
+            }
         }
     }
-    Ok(Exit::Done)
 }
 
 fn read_terminal(session: &mut Session) -> Result<Exit> {

@@ -35,6 +35,12 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
         (Some(other), _) => {
             page.gap();
             comparison(&mut page, &why.best.plans[0], other, ["best", "reversed"]);
+            if why.tie.is_none() && other.model().objectives.iter().any(|objective| objective.within.is_some()) {
+                page.toned(
+                    Tone::Faint,
+                    "With `within`, a later objective decides among plans that are nearly best on an earlier one.",
+                );
+            }
         }
         (None, Some(conflict)) if conflict.rules.is_empty() => page.line("It is declared `up to 0`."),
         (None, conflict) => conflict.iter().for_each(|conflict| text::conflict(&mut page, conflict)),

@@ -5,7 +5,7 @@ use super::listing::{self, Extra};
 use super::page::{Page, Style, Tone};
 use super::plan;
 use super::table::{Align, Table};
-use crate::base::plural;
+
 use crate::model::Number;
 use crate::outcome::{Change, Conflict, Outcome, Plan, Proof, Rule, Settlement, Status};
 
@@ -177,11 +177,10 @@ pub(super) fn rule_cells(rule: &Rule) -> [String; 2] {
 pub(super) fn conflict(page: &mut Page, conflict: &Conflict) {
     page.gap();
     page.line(match (conflict.rules.len(), conflict.minimal) {
-        (1, _) => "This rule cannot hold:".to_owned(),
-        (count, true) => format!("These {count} rules cannot hold together, though any {} of them can:", count - 1),
+        (1, _) => "This rule is in the way:".to_owned(),
+        (count, true) => format!("These {count} rules cannot hold together, and each is part of the cause:"),
         (count, false) => format!(
-            "These {} cannot hold together. The search was cut short, so the set is perhaps not minimal:",
-            plural(count, "rule")
+            "These {count} rules cannot hold together. The search was cut short, so the set is perhaps not minimal:"
         ),
     });
     let (mut table, shown) = (Table::new([Align::Left; 2]), conflict.rules.len().min(page.style.room(30)));

@@ -199,7 +199,9 @@ fn shifted(floor: i128, offset: i128) -> i128 {
 
 fn recognise(problem: &Problem) -> Structure {
     // Any two-option rule is a clause, so `cut` is picked only where something does need something.
-    let is_need = |row: crate::model::Row| row.terms().any(|term| term.1 < 0) && row.terms().any(|term| term.1 > 0);
+    let is_need = |row: crate::model::Row| {
+        !row.is_unit() && row.terms().any(|term| term.1 < 0) && row.terms().any(|term| term.1 > 0)
+    };
     if problem.rows().any(is_need)
         && let Ok(shape) = cut::recognise(problem)
     {

@@ -86,14 +86,21 @@ impl Problem {
 
     fn live<'a>(&self, row: Row<'a>, is_logic: bool) -> Option<LiveRow<'a>> {
         let (mut base, mut least, mut most, mut widest) = (0, 0, 0, 0);
-        for (variable, coefficient) in row.terms() {
-            let (lower, range) = (self.lower[variable as usize], self.range(variable));
-            if lower != 0 {
-                base += coefficient * i128::from(lower);
+        if row.is_unit() {
+            for &variable in row.variables {
+                let range = i128::from(self.range(variable));
+                (base, most, widest) =
+                    (base + i128::from(self.lower[variable as usize]), most + range, range.max(widest));
             }
-            let reach = if range == 1 { coefficient } else { coefficient * i128::from(range) };
-            *(if reach < 0 { &mut least } else { &mut most }) += reach;
-            widest = reach.abs().max(widest);
+        } else {
+            for (variable, coefficient) in row.terms() {
+                let (lower, range) = (self.lower[variable as usize], self.range(variable));
+                if lower != 0 {
+                    base += coefficient * i128::from(lower);
+                }
+                let reach = if range == 1 { coefficient } else { coefficient * i128::from(range) };
+                (least, most, widest) = (least + reach.min(0), most + reach.max(0), reach.abs().max(widest));
+            }
         }
         let low = if row.low - base > least { row.low - base } else { -UNLIMITED };
         let high = if row.high - base < most { row.high - base } else { UNLIMITED };

@@ -4,6 +4,7 @@
 //! a cut. A maximum flow in integers gives a cut of the same value, and that is the proof.
 //! The cost is O(n² √m) at worst, and close to a few passes over the rules in practice.
 
+mod flow;
 mod network;
 
 pub(crate) use network::Network;
@@ -138,15 +139,12 @@ impl Shape {
         let by_tail = Lists::grouped(self.node_count, || {
             (0..).zip(self.clauses.iter()).map(|(at, clause)| (self.ends(clause).0 as usize, at))
         });
-        let mut network = Network::default();
-        for clause in by_tail.items().iter().map(|&clause| &self.clauses[clause as usize]) {
+        let arc = |&clause: &u32| {
+            let clause = &self.clauses[clause as usize];
             let (tail, head) = self.ends(clause);
-            network.add_arc(
-                tail,
-                head,
-                self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0) as i64),
-            );
-        }
+            (tail, head, self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0) as i64))
+        };
+        let mut network = Network::new(self.node_count, by_tail.items().iter().map(arc).collect());
         let shared = (0..problem.len())
             .filter(|&variable| self.nodes[variable] != NO_NODE)
             .map(|variable| problem.gain[variable]);

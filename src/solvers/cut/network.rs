@@ -1,249 +1,176 @@
 //! The most profitable set of nodes, where an arc costs its capacity if its tail is in the set and its head is not.
 //!
-//! Gains are pushed along arcs towards losses, highest label first. When no gain can reach a loss any more, the nodes
-//! that the leftover gains reach form a minimum cut.
+//! In a dense network, nearly every arc ends up empty or full, and a greedy pass guesses which. So the flow is worked
+//! out on a few open arcs only, and the cut that it gives is checked against all of them. Arcs that it shows to be
+//! guessed wrong are opened, until there are none.
 
+use super::flow::Flow;
 use crate::solvers::Budget;
 
-const NONE: u32 = u32::MAX;
+const EMPTY: u32 = u32::MAX;
+const FULL: u32 = u32::MAX - 1;
+/// How many arcs each node opens at first. Each round doubles it.
+const FIRST_QUOTA: usize = 8;
+/// In this round all arcs are opened, which makes it the last.
+const LAST_ROUND: usize = 10;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Arc {
     head: u32,
-    twin: u32,
-    room: i64,
+    /// `EMPTY`, `FULL`, or its number among the open arcs.
+    state: u32,
+    capacity: i64,
 }
 
-/// Arcs as given, grouped by tail, and behind them their reverse twins, grouped likewise.
 #[derive(Default)]
 pub(crate) struct Network {
     arcs: Vec<Arc>,
-    forward_starts: Vec<u32>,
-    reverse_starts: Vec<u32>,
-    /// What each node has left to give, or if negative to take.
-    excess: Vec<i128>,
+    /// Where each node's arcs start.
+    starts: Vec<u32>,
+    open: Flow,
+    is_chosen: Vec<bool>,
 }
 
 impl Network {
     /// The capacity of an arc that must not be cut.
     pub const UNCUTTABLE: i64 = i64::MAX;
 
-    /// Adds an arc. Tails must come in rising order.
-    pub fn add_arc(&mut self, tail: u32, head: u32, capacity: i64) {
-        while self.forward_starts.len() <= tail as usize {
-            self.forward_starts.push(self.arcs.len() as u32);
-        }
-        self.arcs.push(Arc { head, twin: 0, room: capacity });
-    }
-
     /// A network of `(tail, head, capacity)`, with tails in rising order. It reuses their memory.
-    pub fn from_arcs(arcs: Vec<(u32, u32, i64)>) -> Network {
-        let tails = arcs.last().map_or(0, |&(tail, ..)| tail + 1);
-        let forward_starts = (0..tails).map(|node| arcs.partition_point(|&(tail, ..)| tail < node) as u32).collect();
-        let arcs = arcs.into_iter().map(|(_, head, room)| Arc { head, twin: 0, room }).collect();
-        Network { arcs, forward_starts, ..Network::default() }
+    pub fn new(nodes: usize, arcs: Vec<(u32, u32, i64)>) -> Network {
+        let mut starts = vec![0];
+        for node in 0..nodes {
+            let rest = &arcs[starts[node] as usize..];
+            let reach =
+                (0..).map(|power| 1 << power).find(|&reach| rest.get(reach).is_none_or(|arc| arc.0 > node as u32));
+            starts.push(
+                starts[node]
+                    + rest[..rest.len().min(reach.unwrap_or(0))].partition_point(|arc| arc.0 == node as u32) as u32,
+            );
+        }
+        let arcs = arcs.into_iter().map(|(_, head, capacity)| Arc { head, state: EMPTY, capacity }).collect();
+        Network { arcs, starts, ..Network::default() }
     }
 
-    /// The capacities of the arcs that leave a set, after a run.
-    pub fn cost_of(&self, is_chosen: &[bool]) -> i128 {
-        let arcs = (0..is_chosen.len())
-            .filter(|&node| is_chosen[node])
-            .flat_map(|node| &self.arcs[self.ranges(node)[0].clone()]);
-        let leaving = arcs.filter(|arc| !is_chosen[arc.head as usize]);
-        leaving.map(|arc| i128::from(arc.room + self.arcs[arc.twin as usize].room)).sum()
+    fn arcs_of(&self, node: usize) -> std::ops::Range<usize> {
+        self.starts[node] as usize..self.starts[node + 1] as usize
     }
 
-    /// The flow on the arc that was added in this turn.
+    /// The flow on an arc, counted as they were given.
     pub fn flow(&self, arc: usize) -> i64 {
-        self.arcs[self.arcs[arc].twin as usize].room
+        match self.arcs[arc].state {
+            EMPTY => 0,
+            FULL => self.arcs[arc].capacity,
+            number => self.open.on(number),
+        }
     }
 
     /// No set gains more than this. After a full run, the best set gains exactly this.
     pub fn bound(&self) -> i128 {
-        self.excess.iter().map(|&excess| excess.max(0)).sum()
+        self.open.excess.iter().map(|&excess| excess.max(0)).sum()
     }
 
-    /// The smallest best set, after a full run. It cuts no uncuttable arc, even after a run that was stopped.
-    pub fn chosen(&self) -> Vec<bool> {
-        let mut is_chosen: Vec<bool> = self.excess.iter().map(|&excess| excess > 0).collect();
-        let mut unexplored: Vec<usize> = (0..is_chosen.len()).filter(|&node| is_chosen[node]).collect();
-        while let Some(node) = unexplored.pop() {
-            for arc in self.ranges(node).into_iter().flat_map(|range| &self.arcs[range]).filter(|arc| arc.room > 0) {
-                unexplored
-                    .extend((!std::mem::replace(&mut is_chosen[arc.head as usize], true)).then_some(arc.head as usize));
-            }
-        }
-        is_chosen
+    /// After a full run, the smallest best set.
+    pub fn chosen(&self) -> &[bool] {
+        &self.is_chosen
     }
 
-    fn ranges(&self, node: usize) -> [std::ops::Range<usize>; 2] {
-        [&self.forward_starts, &self.reverse_starts].map(|starts| starts[node] as usize..starts[node + 1] as usize)
-    }
-
-    fn add_twins(&mut self, nodes: usize) {
-        let given = self.arcs.len();
-        self.forward_starts.resize(nodes + 1, given as u32);
-        let mut starts = vec![0; nodes + 2];
-        starts[1] = given as u32;
-        self.arcs.iter().for_each(|arc| starts[arc.head as usize + 2] += 1);
-        (2..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        starts[0] = given as u32;
-        self.arcs.resize(2 * given, Arc::default());
-        for tail in 0..nodes {
-            for arc in self.forward_starts[tail]..self.forward_starts[tail + 1] {
-                let slot = &mut starts[self.arcs[arc as usize].head as usize + 1];
-                self.arcs[arc as usize].twin = *slot;
-                self.arcs[*slot as usize] = Arc { head: tail as u32, twin: arc, room: 0 };
-                *slot += 1;
-            }
-        }
-        self.reverse_starts = starts;
+    /// The capacities of the arcs that leave the chosen set.
+    pub fn cost(&self) -> i128 {
+        let leaving = |arc: &Arc| i128::from(arc.capacity * i64::from(!self.is_chosen[arc.head as usize]));
+        let chosen = (0..self.is_chosen.len()).filter(|&node| self.is_chosen[node]);
+        chosen.map(|node| self.arcs[self.arcs_of(node)].iter().map(leaving).sum::<i128>()).sum()
     }
 
     /// Runs once, with a gain for each node. False if the budget ran out first.
-    pub fn run(&mut self, gains: Vec<i128>, budget: Budget) -> bool {
-        self.add_twins(gains.len());
-        self.excess = gains;
-        let mut labels = Labels::default();
-        let relabel_after = self.arcs.len() / 2 + 6 * self.excess.len();
-        let (mut work, mut checked_work) = (relabel_after, 0);
-        loop {
-            if work >= relabel_after {
-                self.label_all(&mut labels);
-                (work, checked_work) = (0, 0);
-            }
-            let Some(node) = labels.highest_active() else { return true };
-            work += self.discharge(node, &mut labels);
-            if work > checked_work {
-                checked_work = work + 100_000;
-                if budget.is_spent() {
-                    return false;
-                }
+    pub fn run(&mut self, mut gains: Vec<i128>, budget: Budget) -> bool {
+        let is_dense = self.arcs.len() > 4 * FIRST_QUOTA * gains.len();
+        if is_dense {
+            self.fill_greedily(&mut gains);
+        }
+        for round in if is_dense { 0 } else { LAST_ROUND }..=LAST_ROUND {
+            let Some(mut open) = self.opened(round) else { break };
+            let is_finished = open.run(gains, budget);
+            (self.is_chosen, gains, self.open) = (open.reached(), open.excess.clone(), open);
+            if !is_finished {
+                return false;
             }
         }
+        true
     }
 
-    /// Labels each node with its distance to a node that can still take something.
-    fn label_all(&self, labels: &mut Labels) {
-        let nodes = self.excess.len();
-        let mut heights: Vec<u32> = self.excess.iter().map(|&excess| if excess < 0 { 0 } else { NONE }).collect();
-        let mut queue: Vec<u32> = (0..nodes as u32).filter(|&node| heights[node as usize] == 0).collect();
-        let mut next = 0;
-        while next < queue.len() && queue.len() < nodes {
-            let node = queue[next] as usize;
-            next += 1;
-            for arc in self.ranges(node).into_iter().flat_map(|range| &self.arcs[range]) {
-                if heights[arc.head as usize] == NONE && self.arcs[arc.twin as usize].room > 0 {
-                    heights[arc.head as usize] = heights[node] + 1;
-                    queue.push(arc.head);
+    /// Each node fills the arcs to the heads that can still take the most, for as long as its gain lasts.
+    fn fill_greedily(&mut self, gains: &mut [i128]) {
+        const LEVELS: usize = 512;
+        let mut needs: Vec<i64> = gains.iter().map(|&gain| (-gain).clamp(0, 1 << 60) as i64).collect();
+        let greatest = needs.iter().copied().filter(|&need| need < 1 << 60).max().unwrap_or(0);
+        let shift = (greatest / LEVELS as i64).checked_ilog2().map_or(0, |bits| bits + 1);
+        let level = |need: i64| ((need >> shift) as usize).min(LEVELS - 1);
+        let at_start = needs.clone();
+        for (node, gain) in gains.iter_mut().enumerate() {
+            let (range, supply) = (self.arcs_of(node), (*gain).clamp(0, 1 << 60) as i64);
+            let arcs = &mut self.arcs[range];
+            // A few arcs that could carry it all leave nothing to guess.
+            if supply == 0
+                || arcs.iter().take(FIRST_QUOTA).filter(|arc| arc.capacity >= supply).count() > FIRST_QUOTA / 4
+            {
+                continue;
+            }
+            let mut by_level = [0_i64; LEVELS];
+            for arc in arcs.iter() {
+                let sum = &mut by_level[level(needs[arc.head as usize])];
+                *sum = sum.saturating_add(arc.capacity);
+            }
+            let (mut lowest, mut for_lowest) = (LEVELS - 1, supply);
+            while lowest > 0 && by_level[lowest] <= for_lowest {
+                (for_lowest, lowest) = (for_lowest - by_level[lowest], lowest - 1);
+            }
+            let mut sent = 0;
+            for arc in arcs {
+                let need = &mut needs[arc.head as usize];
+                let (own, fits) = (level(*need), (arc.capacity <= *need) & (arc.capacity <= supply - sent));
+                let is_filled = fits & ((own > lowest) | ((own == lowest) & (arc.capacity <= for_lowest)));
+                let amount = arc.capacity * i64::from(is_filled);
+                for_lowest -= amount * i64::from(own == lowest);
+                (*need, sent, arc.state) = (*need - amount, sent + amount, EMPTY - u32::from(is_filled));
+            }
+            *gain -= i128::from(sent);
+        }
+        (0..gains.len()).for_each(|node| gains[node] += i128::from(at_start[node] - needs[node]));
+    }
+
+    /// The open arcs, with more that this round opens. `None` if no arc is against the last round's cut.
+    fn opened(&mut self, round: usize) -> Option<Flow> {
+        let (mut open, mut has_grown, quota) =
+            (Flow::default(), round == 0 || round == LAST_ROUND, FIRST_QUOTA << round);
+        let (mut kept, mut wrong) = (Vec::new(), Vec::new());
+        for node in 0..self.starts.len() - 1 {
+            let range = self.arcs_of(node);
+            kept.clear();
+            wrong.clear();
+            if round == 0 || round == LAST_ROUND {
+                (if round == 0 { &mut wrong } else { &mut kept }).extend(range);
+            } else {
+                // From the chosen set, only full arcs may leave. Into it, only empty ones may lead.
+                let (is_inside, bad_state) = (self.is_chosen[node], if self.is_chosen[node] { EMPTY } else { FULL });
+                for (at, arc) in range.clone().zip(&self.arcs[range]) {
+                    if (arc.state < FULL)
+                        | ((arc.state == bad_state) & (self.is_chosen[arc.head as usize] != is_inside))
+                    {
+                        (if arc.state < FULL { &mut kept } else { &mut wrong }).push(at);
+                    }
                 }
             }
-        }
-        let (resume_at, populations) = (vec![0; nodes], vec![0; nodes + 2]);
-        *labels = Labels {
-            heights,
-            resume_at,
-            populations,
-            first_active: vec![NONE; nodes + 2],
-            next_active: vec![NONE; nodes],
-            top: 0,
-        };
-        for &node in queue.iter().rev() {
-            labels.populations[labels.heights[node as usize] as usize] += 1;
-            if self.excess[node as usize] > 0 {
-                labels.activate(node);
+            has_grown |= !wrong.is_empty();
+            let stride = wrong.len().div_ceil(quota).max(1);
+            kept.extend(wrong.iter().skip((node * 7 + round) % stride).step_by(stride));
+            // In order, so that a round that opens nothing leaves the numbers as they were.
+            kept.sort_unstable();
+            for &at in &kept {
+                let carried = self.flow(at);
+                let arc = &mut self.arcs[at];
+                arc.state = open.add_arc(node as u32, arc.head, arc.capacity, carried);
             }
         }
-    }
-
-    /// Pushes a node's excess downhill, and lifts the node if some is left. Returns the work done.
-    fn discharge(&mut self, node: usize, labels: &mut Labels) -> usize {
-        let (height, ranges) = (labels.heights[node], self.ranges(node));
-        let (resumed, mut excess) = (labels.resume_at[node] as usize, self.excess[node]);
-        let mut lowest = NONE;
-        for range in ranges.clone() {
-            for at in range.start.max(resumed)..range.end {
-                let arc = self.arcs[at];
-                if arc.room == 0 {
-                    continue;
-                }
-                let head = arc.head as usize;
-                if labels.heights[head] >= height {
-                    lowest = lowest.min(labels.heights[head]);
-                    continue;
-                }
-                let mut amount = excess.min(arc.room.into());
-                if self.excess[head] < 0 {
-                    // Giving a loss no more than it can take spares pushing the rest back.
-                    amount = amount.min(-self.excess[head]);
-                }
-                self.arcs[at].room -= amount as i64;
-                self.arcs[arc.twin as usize].room += amount as i64;
-                if self.excess[head] == 0 {
-                    labels.activate(arc.head);
-                }
-                self.excess[head] += amount;
-                excess -= amount;
-                if excess == 0 {
-                    (self.excess[node], labels.resume_at[node]) = (0, at as u32);
-                    return 1;
-                }
-                lowest = if self.arcs[at].room > 0 { lowest.min(labels.heights[head]) } else { lowest };
-            }
-        }
-        let skipped = ranges.iter().flat_map(|range| &self.arcs[range.start..resumed.clamp(range.start, range.end)]);
-        lowest = skipped
-            .filter(|arc| arc.room > 0)
-            .fold(lowest, |lowest, arc| lowest.min(labels.heights[arc.head as usize]));
-        self.excess[node] = excess;
-        labels.lift(node, lowest.saturating_add(1));
-        ranges[0].len() + ranges[1].len() + 12
-    }
-}
-
-#[derive(Default)]
-struct Labels {
-    /// Never more than the distance to a loss. `NONE` once no loss can be reached.
-    heights: Vec<u32>,
-    /// The arcs before this one lead nowhere downhill.
-    resume_at: Vec<u32>,
-    populations: Vec<u32>,
-    /// The nodes with excess, as one linked list for each height.
-    first_active: Vec<u32>,
-    next_active: Vec<u32>,
-    top: usize,
-}
-
-impl Labels {
-    fn activate(&mut self, node: u32) {
-        let height = self.heights[node as usize] as usize;
-        self.next_active[node as usize] = std::mem::replace(&mut self.first_active[height], node);
-        self.top = self.top.max(height);
-    }
-
-    fn highest_active(&mut self) -> Option<usize> {
-        while self.first_active[self.top] == NONE {
-            self.top = self.top.checked_sub(1)?;
-        }
-        let node = self.first_active[self.top] as usize;
-        self.first_active[self.top] = self.next_active[node];
-        Some(node)
-    }
-
-    fn lift(&mut self, node: usize, height: u32) {
-        let old = self.heights[node];
-        self.resume_at[node] = 0;
-        if height == old {
-            return self.activate(node as u32);
-        }
-        self.populations[old as usize] -= 1;
-        // Every path to a loss passes through each lower height, so none is left if this one is empty.
-        if self.populations[old as usize] == 0 || height as usize >= self.heights.len() {
-            self.heights[node] = NONE;
-        } else {
-            self.heights[node] = height;
-            self.populations[height as usize] += 1;
-            self.activate(node as u32);
-        }
+        has_grown.then_some(open)
     }
 }

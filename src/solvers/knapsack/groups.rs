@@ -92,7 +92,10 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
 impl Shape {
     pub fn describe(&self) -> String {
         let options = if self.groups.len() == 0 { "loose options" } else { "choose-one groups" };
-        format!("these are {options} under {}", plural(self.limit_rows, "limit"))
+        match self.limit_rows {
+            0 => format!("these are {options}, with no limit that binds"),
+            rows => format!("these are {options} under {}", plural(rows, "limit")),
+        }
     }
 
     pub(super) fn sides(&self) -> usize {

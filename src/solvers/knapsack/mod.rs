@@ -142,7 +142,9 @@ pub(super) fn list(
     sink: Sink,
 ) -> Option<Listing> {
     let is_narrow = shape.widest_range(problem) <= 100 && shape.sides() <= 2;
-    is_narrow.then(|| for_sides!(shape, list_within(problem, shape, best, margin, budget, sink)))
+    // Helpers that can move would make one plan look like several.
+    let has_helpers = (problem.options..problem.len()).any(|helper| problem.range(helper as u32) > 0);
+    (is_narrow && !has_helpers).then(|| for_sides!(shape, list_within(problem, shape, best, margin, budget, sink)))
 }
 
 fn list_within<const SIDES: usize>(
