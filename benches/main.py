@@ -1,0 +1,45 @@
+"""The benchmark. It fails on a wrong value, and exits with 1 if a target is missed."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import against_peers
+import promises
+from measure import Allot, Table
+from workloads import WORKLOADS, Maker
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
+    parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--seeds", type=int, default=3, help="inputs for each workload (default 3)")
+    parser.add_argument(
+        "--only", default="", help="just the workloads with this in their name, or `other`, or `public`"
+    )
+    parser.add_argument("--highs", action="store_true", help="also build and show `--features highs`")
+    parser.add_argument("--data", type=Path, help="a folder of public instances, with a cases.csv")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        allot = Allot(options.programs / "allot", folder)
+        highs = Allot(options.programs / "allot-highs", folder) if options.highs else None
+
+        def makers() -> list[Maker]:
+            return [Maker(folder, options.programs, np.random.default_rng(seed)) for seed in range(options.seeds)]
+
+        if chosen := [workload for workload in WORKLOADS if options.only.lower() in workload.name.lower()]:
+            against_peers.generated(allot, highs, chosen, makers)
+        if options.only in ("", "other"):
+            promises.all_of_them(allot, makers)
+        if options.data and options.only in ("", "public"):
+            against_peers.public(allot, options.data.resolve())
+    print(f"\nTargets missed: {Table.missed}")
+    return int(Table.missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
