@@ -1,4 +1,16 @@
 //! All integration tests, in one program so that they link once.
 
+mod classic;
+mod commands;
+mod data;
+mod docs;
+mod fuzz;
+mod language;
+mod library;
+mod mistakes;
 mod random;
+mod repl;
 mod support;
+#[cfg(unix)]
+mod terminal;
+mod tiebreaks;

@@ -33,12 +33,17 @@ impl Case {
     /// Each rule is one line, and the first of them is line 1.
     pub fn text(&self) -> String {
         let goal = |(rank, goal): (usize, &Goal)| {
-            let within = goal.within.map(|(size, is_share)| format!(" within {size}{}", if is_share { "%" } else { "" }));
+            let within =
+                goal.within.map(|(size, is_share)| format!(" within {size}{}", if is_share { "%" } else { "" }));
             let direction = if goal.is_minimized { "minimize" } else { "maximize" };
             format!("{}{direction} {}{}", if rank > 0 { "then " } else { "" }, goal.text, within.unwrap_or_default())
         };
         let rules = self.rules.iter().map(|rule| rule.text.clone());
-        rules.chain(self.goals.iter().enumerate().map(goal)).chain(self.declarations.clone()).map(|line| line + "\n").collect()
+        rules
+            .chain(self.goals.iter().enumerate().map(goal))
+            .chain(self.declarations.clone())
+            .map(|line| line + "\n")
+            .collect()
     }
 
     pub fn all_plans(&self) -> Vec<Counts> {
@@ -69,14 +74,22 @@ impl Case {
 
     /// The values, turned so that more is better.
     pub fn scores(&self, plan: &[i64]) -> Vec<Exact> {
-        self.values(plan).into_iter().zip(&self.goals).map(|(value, goal)| if goal.is_minimized { -value } else { value }).collect()
+        self.values(plan)
+            .into_iter()
+            .zip(&self.goals)
+            .map(|(value, goal)| if goal.is_minimized { -value } else { value })
+            .collect()
     }
 
     /// What plans compare by. An objective with `within` ranks after those that follow it.
     pub fn rank(&self, plan: &[i64]) -> Vec<Exact> {
         let (scores, all) = (self.scores(plan), 0..self.goals.len());
         let is_deferred = |goal: &usize| self.goals[*goal].within.is_some();
-        all.clone().filter(|goal| !is_deferred(goal)).chain(all.rev().filter(is_deferred)).map(|goal| scores[goal]).collect()
+        all.clone()
+            .filter(|goal| !is_deferred(goal))
+            .chain(all.rev().filter(is_deferred))
+            .map(|goal| scores[goal])
+            .collect()
     }
 
     /// Of these plans, those that no `within` rules out, best first.

@@ -29,7 +29,9 @@ fn best_values(case: &Case, plans: Vec<Counts>) -> Option<Vec<Exact>> {
 fn assert_minimal(case: &Case, conflict: &Value, among: &[Counts]) {
     let rules = conflict.as_array().unwrap();
     let lines: BTreeSet<usize> = rules.iter().map(|rule| rule["line"].as_u64().unwrap() as usize).collect();
-    let can_hold = |skipped: usize| among.iter().any(|plan| lines.iter().all(|&line| line == skipped || case.line_allows(line, plan)));
+    let can_hold = |skipped: usize| {
+        among.iter().any(|plan| lines.iter().all(|&line| line == skipped || case.line_allows(line, plan)))
+    };
     assert!(!can_hold(0), "{conflict} can hold in\n{}", case.text());
     if rules.iter().all(|rule| rule["values"].is_null()) {
         assert!(lines.iter().all(|&line| can_hold(line)), "{conflict} is not minimal in\n{}", case.text());
@@ -46,7 +48,11 @@ fn conflicts_are_infeasible_and_minimal() {
         for remedy in outcome["remedies"].as_array().unwrap().iter().filter(|remedy| remedy["limit"].is_i64()) {
             let (name, limit) = (remedy["resource"].as_str().unwrap(), &remedy["limit"]);
             let is_it = |line: &str| line.starts_with(&format!("resource {name} "));
-            let moved = case.text().lines().map(|line| if is_it(line) { format!("resource {name} == {limit}\n") } else { format!("{line}\n") }).collect::<String>();
+            let moved = case
+                .text()
+                .lines()
+                .map(|line| if is_it(line) { format!("resource {name} == {limit}\n") } else { format!("{line}\n") })
+                .collect::<String>();
             assert_eq!(Folder::with_scenario(&moved).json(&["s.allot"])["status"], "optimal", "{moved}");
         }
         seen += 1;
@@ -64,7 +70,11 @@ fn why_agrees_with_brute_force() {
         assert_eq!(exact(&why["reversed"]), reversed, "{}", case.text());
         assert_eq!(why["possible"], reversed.is_some());
         if reversed.is_none() {
-            assert_minimal(&case, &why["conflict"], &case.all_plans().into_iter().filter(is_reversed).collect::<Vec<_>>());
+            assert_minimal(
+                &case,
+                &why["conflict"],
+                &case.all_plans().into_iter().filter(is_reversed).collect::<Vec<_>>(),
+            );
         }
     }
 }
@@ -76,8 +86,14 @@ fn sweep_agrees_with_brute_force() {
         let sweep = folder.json(&["sweep", "s.allot", "k=0..6"]);
         for count in 0..=6 {
             let fits = |plan: &Counts| (count..=count + 1).contains(&plan.iter().sum::<i64>());
-            let (point, expected) = (&sweep["points"][count as usize], best_values(&case, case.valid_plans().into_iter().filter(fits).collect()));
-            assert_eq!((&point["value"], &point["status"]), (&count.into(), &if expected.is_some() { "optimal" } else { "infeasible" }.into()));
+            let (point, expected) = (
+                &sweep["points"][count as usize],
+                best_values(&case, case.valid_plans().into_iter().filter(fits).collect()),
+            );
+            assert_eq!(
+                (&point["value"], &point["status"]),
+                (&count.into(), &if expected.is_some() { "optimal" } else { "infeasible" }.into())
+            );
             assert_eq!(exact(&point["plan"]), expected, "k={count} in\n{}", case.text());
         }
     }
@@ -88,10 +104,16 @@ fn frontier_agrees_with_brute_force() {
     for (case, folder) in cases(400).filter(|(case, _)| case.goals.len() > 1) {
         let plans = case.valid_plans();
         let scores: BTreeSet<Vec<Exact>> = plans.iter().map(|plan| case.scores(plan)[..2].to_vec()).collect();
-        let is_undominated = |own: &[Exact]| !scores.iter().any(|other| other != own && other[0] >= own[0] && other[1] >= own[1]);
-        let expected: BTreeSet<Vec<Exact>> = plans.iter().filter(|plan| is_undominated(&case.scores(plan)[..2])).map(|plan| case.values(plan)[..2].to_vec()).collect();
+        let is_undominated =
+            |own: &[Exact]| !scores.iter().any(|other| other != own && other[0] >= own[0] && other[1] >= own[1]);
+        let expected: BTreeSet<Vec<Exact>> = plans
+            .iter()
+            .filter(|plan| is_undominated(&case.scores(plan)[..2]))
+            .map(|plan| case.values(plan)[..2].to_vec())
+            .collect();
         let frontier = folder.json(&["frontier", "s.allot"]);
-        let mut found: Vec<Vec<Exact>> = frontier["plans"].as_array().unwrap().iter().map(|plan| exact(plan).unwrap()[..2].to_vec()).collect();
+        let mut found: Vec<Vec<Exact>> =
+            frontier["plans"].as_array().unwrap().iter().map(|plan| exact(plan).unwrap()[..2].to_vec()).collect();
         found.sort();
         assert_eq!(found, Vec::from_iter(expected), "{}", case.text());
         assert_eq!(frontier["complete"], true);
@@ -101,13 +123,27 @@ fn frontier_agrees_with_brute_force() {
 #[test]
 fn check_judges_any_plan_as_brute_force_does() {
     for (number, (case, folder)) in cases(150).enumerate() {
-        let pool = Some(case.valid_plans()).filter(|valid| number % 3 > 0 && !valid.is_empty()).unwrap_or_else(|| case.all_plans());
+        let pool = Some(case.valid_plans())
+            .filter(|valid| number % 3 > 0 && !valid.is_empty())
+            .unwrap_or_else(|| case.all_plans());
         let plan = &pool[number * 7 % pool.len()];
-        folder.write("plan.txt", plan.iter().enumerate().map(|(option, count)| format!("x[{option}] × {count}\n")).collect::<String>());
+        folder.write(
+            "plan.txt",
+            plan.iter().enumerate().map(|(option, count)| format!("x[{option}] × {count}\n")).collect::<String>(),
+        );
         let audit = folder.json(&["check", "s.allot", "--plan", "plan.txt"]);
-        let broken: BTreeSet<u64> = audit["broken"].as_array().unwrap().iter().map(|rule| rule["line"].as_u64().unwrap()).collect();
+        let broken: BTreeSet<u64> =
+            audit["broken"].as_array().unwrap().iter().map(|rule| rule["line"].as_u64().unwrap()).collect();
         let lines = 1..=(case.rules.len() + case.goals.len()) as u64;
-        assert_eq!(broken, lines.filter(|&line| !case.line_allows(line as usize, plan)).collect(), "{plan:?} in\n{}", case.text());
-        assert_eq!(audit["optimal"], case.is_valid(plan) && Some(case.values(plan)) == best_values(&case, case.valid_plans()));
+        assert_eq!(
+            broken,
+            lines.filter(|&line| !case.line_allows(line as usize, plan)).collect(),
+            "{plan:?} in\n{}",
+            case.text()
+        );
+        assert_eq!(
+            audit["optimal"],
+            case.is_valid(plan) && Some(case.values(plan)) == best_values(&case, case.valid_plans())
+        );
     }
 }

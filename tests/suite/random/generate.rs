@@ -70,7 +70,8 @@ impl Maker {
         let mut amount = || Exact::new(base * random.i128(0..3) + random.i128(least..=spread), denominator);
         let amounts: Vec<Vec<Exact>> = ATTRIBUTES.iter().map(|_| (0..count).map(|_| amount()).collect()).collect();
         let has_queues = shape == Shape::Queues || (shape == Shape::General && size < 20 && random.u8(..4) == 0);
-        let mut maker = Maker { random, case: Case::default(), amounts, cells: Vec::new(), jobs: Vec::new(), are_large: base > 0 };
+        let mut maker =
+            Maker { random, case: Case::default(), amounts, cells: Vec::new(), jobs: Vec::new(), are_large: base > 0 };
         maker.case.declarations.extend(has_queues.then(|| format!("for k in 0..{} {{ queue q[k] }}", width - 1)));
         (0..count).for_each(|option| maker.declare(option, width, shape, has_queues));
         maker
@@ -78,12 +79,19 @@ impl Maker {
 
     fn declare(&mut self, option: usize, width: usize, shape: Shape, has_queues: bool) {
         let cell = [option / width, if self.random.u8(..6) == 0 { self.random.usize(..width) } else { option % width }];
-        let job = (has_queues && (shape == Shape::Queues || self.random.u8(..4) > 0)).then(|| (cell[1], self.random.i128(0..6)));
+        let job = (has_queues && (shape == Shape::Queues || self.random.u8(..4) > 0))
+            .then(|| (cell[1], self.random.i128(0..6)));
         let may_repeat = matches!(shape, Shape::General | Shape::Knapsack) && self.random.u8(..6) == 0;
         let most = if may_repeat { self.random.i64(0..=5) } else { 1 };
-        let mut attributes: Vec<String> = ATTRIBUTES.iter().zip(&self.amounts).map(|(name, all)| format!("{name}: {}", all[option])).collect();
+        let mut attributes: Vec<String> =
+            ATTRIBUTES.iter().zip(&self.amounts).map(|(name, all)| format!("{name}: {}", all[option])).collect();
         attributes.extend(job.map(|(queue, duration)| format!("q[{queue}]: {duration}")));
-        self.case.declarations.push(format!("option x[{option}] {{ {}, row: {}, col: {} }} up to {most}", attributes.join(", "), cell[0], cell[1]));
+        self.case.declarations.push(format!(
+            "option x[{option}] {{ {}, row: {}, col: {} }} up to {most}",
+            attributes.join(", "),
+            cell[0],
+            cell[1]
+        ));
         self.case.most.push(most);
         self.cells.push(cell);
         self.jobs.push(job);
@@ -117,16 +125,25 @@ impl Maker {
         let (name, own) = (ATTRIBUTES[first], self.amounts[first].clone());
         let (text, amounts) = match self.random.u8(..7) {
             0..=2 => (name.to_owned(), own),
-            3 => (format!("({name} - 2 * {})", ATTRIBUTES[second]), options.map(|at| own[at] - self.amounts[second][at] * 2).collect()),
+            3 => (
+                format!("({name} - 2 * {})", ATTRIBUTES[second]),
+                options.map(|at| own[at] - self.amounts[second][at] * 2).collect(),
+            ),
             4 => {
                 let (selection, members) = self.selection();
                 (format!("count({selection})"), options.map(|at| i128::from(members.contains(&at)).into()).collect())
             }
             5 => {
                 let (selection, members) = self.selection();
-                (format!("sum({name} of {selection})"), options.map(|at| own[at] * i128::from(members.contains(&at))).collect())
+                (
+                    format!("sum({name} of {selection})"),
+                    options.map(|at| own[at] * i128::from(members.contains(&at))).collect(),
+                )
             }
-            _ => (format!("sum(k * x[k] for k in 0..{})", own.len() - 1), options.map(|at| (at as i128).into()).collect()),
+            _ => (
+                format!("sum(k * x[k] for k in 0..{})", own.len() - 1),
+                options.map(|at| (at as i128).into()).collect(),
+            ),
         };
         (text, total(amounts))
     }
@@ -154,7 +171,11 @@ impl Maker {
         let name = ATTRIBUTES[attribute];
         let is_declared = self.case.rules.iter().any(|rule| rule.text.starts_with(&format!("resource {name}")));
         let opening = if is_declared || self.random.u8(..4) == 0 { "require" } else { "resource" };
-        self.comparison(opening, (name.into(), total(self.amounts[attribute].clone())), &["<=", "<=", "<=", "<=", ">=", "==", "in"]);
+        self.comparison(
+            opening,
+            (name.into(), total(self.amounts[attribute].clone())),
+            &["<=", "<=", "<=", "<=", ">=", "==", "in"],
+        );
     }
 
     fn choose(&mut self, how: &'static str, count: i64, selection: &str, groups: Vec<Vec<usize>>) {
@@ -168,7 +189,8 @@ impl Maker {
     }
 
     fn choose_per(&mut self, how: &'static str, count: i64, side: usize) {
-        let group = |key: usize| (0..self.cells.len()).filter(|&option| self.cells[option][side] == key).collect::<Vec<_>>();
+        let group =
+            |key: usize| (0..self.cells.len()).filter(|&option| self.cells[option][side] == key).collect::<Vec<_>>();
         let groups = (0..self.cells.len() + 9).map(group).filter(|group| !group.is_empty()).collect();
         self.choose(how, count, ["x per row", "x per col"][side], groups);
     }
@@ -179,7 +201,9 @@ impl Maker {
 
     fn pin(&mut self) {
         let (option, is_taken) = (self.option(), self.random.bool());
-        self.add(format!("require {}x[{option}]", if is_taken { "" } else { "not " }), move |plan| (plan[option] > 0) == is_taken);
+        self.add(format!("require {}x[{option}]", if is_taken { "" } else { "not " }), move |plan| {
+            (plan[option] > 0) == is_taken
+        });
     }
 
     fn logic(&mut self, depth: u8) -> Rule {
@@ -196,7 +220,10 @@ impl Maker {
             _ => {
                 let (left, right, all) = (self.logic(depth - 1), self.logic(depth - 1), self.random.bool());
                 let text = format!("({} {} {})", left.text, if all { "and" } else { "or" }, right.text);
-                Rule { text, holds: Box::new(move |plan| if (left.holds)(plan) == all { (right.holds)(plan) } else { !all }) }
+                Rule {
+                    text,
+                    holds: Box::new(move |plan| if (left.holds)(plan) == all { (right.holds)(plan) } else { !all }),
+                }
             }
         }
     }
@@ -216,23 +243,32 @@ impl Maker {
             4 => self.choose_per(how, 1, pick % 2),
             5 => {
                 let (selection, members) = self.selection();
-                let holds = move |plan: &[i64]| plan[option] == 0 || members.iter().all(|&other| other == option || plan[other] == 0);
+                let holds = move |plan: &[i64]| {
+                    plan[option] == 0 || members.iter().all(|&other| other == option || plan[other] == 0)
+                };
                 self.add(format!("x[{option}] excludes {selection} as \"apart\""), holds);
             }
             6 => {
                 let ((left, first), (right, second)) = (self.linear(), self.linear());
-                self.comparison("require", (format!("max({left}, {right})"), Rc::new(move |plan| first(plan).max(second(plan)))), &["<=", "<"]);
+                self.comparison(
+                    "require",
+                    (format!("max({left}, {right})"), Rc::new(move |plan| first(plan).max(second(plan)))),
+                    &["<=", "<"],
+                );
             }
             _ => {
                 let Rule { text, holds } = self.logic(2);
-                self.add(format!("if 1 > 2 {{ require 1 > 2 }} else {{ x[{option}] needs {text} }}"), move |plan| plan[option] == 0 || holds(plan));
+                self.add(format!("if 1 > 2 {{ require 1 > 2 }} else {{ x[{option}] needs {text} }}"), move |plan| {
+                    plan[option] == 0 || holds(plan)
+                });
             }
         }
     }
 
     fn knapsack_rules(&mut self) {
         (1..self.random.usize(2..=3)).for_each(|attribute| self.resource(attribute));
-        let grouped: Vec<usize> = (0..self.cells.len()).filter(|&option| self.case.most[option] <= 1 && option % 7 != 6).collect();
+        let grouped: Vec<usize> =
+            (0..self.cells.len()).filter(|&option| self.case.most[option] <= 1 && option % 7 != 6).collect();
         for group in grouped.chunks(self.random.usize(2..=4)).filter(|_| self.cells.len() % 3 > 0).collect::<Vec<_>>() {
             let how = if self.random.bool() { "exactly" } else { "at most" };
             self.choose(how, 1, &names(group), vec![group.to_vec()]);
@@ -243,7 +279,11 @@ impl Maker {
         let shared = (self.cells.len() * 2).div_ceil(3);
         let mut private = shared..self.cells.len();
         for _ in 0..self.random.usize(1..=2 * shared) {
-            let (from, to, rent) = (self.random.usize(..shared), self.random.usize(..shared), private.next().filter(|_| self.random.u8(..5) > 0));
+            let (from, to, rent) = (
+                self.random.usize(..shared),
+                self.random.usize(..shared),
+                private.next().filter(|_| self.random.u8(..5) > 0),
+            );
             let text = match (rent, self.random.u8(..3)) {
                 (None, 0) => format!("require x[{from}] <= x[{to}]"),
                 (None, _) => format!("x[{from}] needs x[{to}]"),
@@ -259,7 +299,10 @@ impl Maker {
         let how = if self.random.u8(..3) > 0 { "exactly" } else { "at most" };
         self.choose_per(how, 1, 0);
         if shape == Shape::Assignment {
-            let (how, fair) = (self.how(), self.cells.len() as i64 / (1 + self.cells.iter().map(|cell| cell[1] as i64).max().unwrap()).pow(2));
+            let (how, fair) = (
+                self.how(),
+                self.cells.len() as i64 / (1 + self.cells.iter().map(|cell| cell[1] as i64).max().unwrap()).pow(2),
+            );
             let count = (fair + self.random.i64(0..=1)).max(1);
             self.choose_per(how, count, 1);
         }
@@ -268,9 +311,14 @@ impl Maker {
     fn finishing_times(&self) -> Rc<dyn Fn(&[i64]) -> Vec<Exact>> {
         let jobs = self.jobs.clone();
         Rc::new(move |plan| {
-            let mut turns: Vec<(usize, i128)> = jobs.iter().zip(plan).flat_map(|(job, &count)| (0..count).filter_map(|_| *job)).collect();
+            let mut turns: Vec<(usize, i128)> =
+                jobs.iter().zip(plan).flat_map(|(job, &count)| (0..count).filter_map(|_| *job)).collect();
             turns.sort_unstable();
-            (0..turns.len()).map(|at| turns[..=at].iter().filter(|turn| turn.0 == turns[at].0).map(|turn| turn.1).sum::<i128>().into()).collect()
+            (0..turns.len())
+                .map(|at| {
+                    turns[..=at].iter().filter(|turn| turn.0 == turns[at].0).map(|turn| turn.1).sum::<i128>().into()
+                })
+                .collect()
         })
     }
 
@@ -281,17 +329,37 @@ impl Maker {
         match kind {
             0 if has_queues => goal("sum(finish)".into(), true, Box::new(move |plan| Some(times(plan).iter().sum()))),
             1 if has_queues => {
-                let mean = move |plan: &[i64]| Some(times(plan)).filter(|all| !all.is_empty()).map(|all| all.iter().sum::<Exact>() / all.len() as i128);
+                let mean = move |plan: &[i64]| {
+                    Some(times(plan))
+                        .filter(|all| !all.is_empty())
+                        .map(|all| all.iter().sum::<Exact>() / all.len() as i128)
+                };
                 goal("mean(finish)".into(), true, Box::new(mean))
             }
-            2 if has_queues => goal("max(finish)".into(), true, Box::new(move |plan| Some(times(plan).into_iter().max().unwrap_or_default()))),
-            3 if has_queues => goal(format!("sum(finish) - {left}"), true, Box::new(move |plan| Some(times(plan).iter().sum::<Exact>() - first(plan)))),
+            2 if has_queues => goal(
+                "max(finish)".into(),
+                true,
+                Box::new(move |plan| Some(times(plan).into_iter().max().unwrap_or_default())),
+            ),
+            3 if has_queues => goal(
+                format!("sum(finish) - {left}"),
+                true,
+                Box::new(move |plan| Some(times(plan).iter().sum::<Exact>() - first(plan))),
+            ),
             4 | 5 if !self.are_large => {
-                let ratio = move |plan: &[i64]| Some(second(plan)).filter(|&below| below > 0.into()).map(|below| first(plan) / below);
+                let ratio = move |plan: &[i64]| {
+                    Some(second(plan)).filter(|&below| below > 0.into()).map(|below| first(plan) / below)
+                };
                 goal(format!("{left} / {right}"), is_minimized, Box::new(ratio))
             }
-            6 if is_minimized => goal(format!("max({left}, {right})"), true, Box::new(move |plan| Some(first(plan).max(second(plan))))),
-            6 => goal(format!("min({left}, {right}, 7)"), false, Box::new(move |plan| Some(first(plan).min(second(plan)).min(7.into())))),
+            6 if is_minimized => {
+                goal(format!("max({left}, {right})"), true, Box::new(move |plan| Some(first(plan).max(second(plan)))))
+            }
+            6 => goal(
+                format!("min({left}, {right}, 7)"),
+                false,
+                Box::new(move |plan| Some(first(plan).min(second(plan)).min(7.into()))),
+            ),
             _ => goal(format!("{left} + 1"), is_minimized, Box::new(move |plan| Some(first(plan) + 1))),
         }
     }
@@ -308,7 +376,11 @@ impl Maker {
             if self.random.u8(..6) == 0 {
                 let (places, value) = (self.random.i32(-1..=1), goal.value);
                 let scale = Exact::from(10).pow(places);
-                goal = Goal { text: format!("round({}, {places})", goal.text), value: Box::new(move |plan| Some((value(plan)? * scale).round() / scale)), ..goal };
+                goal = Goal {
+                    text: format!("round({}, {places})", goal.text),
+                    value: Box::new(move |plan| Some((value(plan)? * scale).round() / scale)),
+                    ..goal
+                };
             }
             goal.within = (self.random.u8(..7) == 0).then(|| (self.random.i128(0..30), self.random.bool()));
             self.case.goals.push(goal);

@@ -8,3 +8,7 @@ mod solvers;
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("ALLOT_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
 }
+
+pub fn scenario_text(seed: u64) -> String {
+    generate::case(seed, generate::Shape::General, 6).text()
+}

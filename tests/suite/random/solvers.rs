@@ -14,7 +14,8 @@ fn counts(case: &Case, plan: &Plan) -> Counts {
         let Key::Number(option) = chosen.keys[0] else { panic!("keys are numbers") };
         counts[option.numerator() as usize] = chosen.count as i64;
     }
-    let shown: Vec<Exact> = plan.objectives().iter().map(|value| Exact::new(value.numerator(), value.denominator())).collect();
+    let shown: Vec<Exact> =
+        plan.objectives().iter().map(|value| Exact::new(value.numerator(), value.denominator())).collect();
     assert!(case.is_valid(&counts), "{counts:?} is not valid in\n{}", case.text());
     assert_eq!(shown, case.values(&counts), "{}", case.text());
     counts
@@ -45,7 +46,8 @@ fn check_against_brute_force(case: &Case, ranked: &[Counts], settings: Settings)
     assert_eq!(case.rank(&best[0]), case.rank(first), "{text}");
     assert_nothing_idle(case, &best[0]);
 
-    let mut expected: Vec<Counts> = ranked.iter().take_while(|plan| case.rank(plan) == case.rank(first)).cloned().collect();
+    let mut expected: Vec<Counts> =
+        ranked.iter().take_while(|plan| case.rank(plan) == case.rank(first)).cloned().collect();
     expected.sort_by_key(|plan| (plan.iter().sum::<i64>(), std::cmp::Reverse(plan.clone())));
     let (listed, ties) = solved(case, settings.clone().all_ties().max_ties(expected.len()));
     assert_eq!(ties, expected, "{text}");
@@ -66,7 +68,11 @@ fn check_shape(shape: Shape, expected: Solver, count: u64) {
         let ranked = case.ranked(case.valid_plans());
         picked += u64::from(check_against_brute_force(&case, &ranked, Settings::new()) == expected);
         infeasible += u64::from(ranked.is_empty());
-        check_against_brute_force(&case, &ranked, Settings::new().solver([Solver::Search, Solver::Mip][seed as usize % 2]));
+        check_against_brute_force(
+            &case,
+            &ranked,
+            Settings::new().solver([Solver::Search, Solver::Mip][seed as usize % 2]),
+        );
     }
     assert!(picked * 4 > seeds(count).end, "{expected} ran only {picked} times");
     assert!(infeasible * 2 < seeds(count).end, "{infeasible} cases had no plan");
@@ -101,7 +107,9 @@ fn queues_agree_with_brute_force() {
 #[test]
 fn solvers_agree_with_each_other_beyond_brute_force() {
     let mut numeric = 0;
-    for (shape, size) in [(Shape::General, 70), (Shape::Knapsack, 36), (Shape::Cut, 80), (Shape::Assignment, 80), (Shape::Queues, 40)] {
+    for (shape, size) in
+        [(Shape::General, 70), (Shape::Knapsack, 36), (Shape::Cut, 80), (Shape::Assignment, 80), (Shape::Queues, 40)]
+    {
         for seed in seeds(40) {
             let mut case = generate::case(seed, shape, size);
             case.goals.truncate(1);
@@ -114,7 +122,12 @@ fn solvers_agree_with_each_other_beyond_brute_force() {
             let highest = outcomes.iter().map(rank).max().unwrap();
             for outcome in &outcomes {
                 numeric += u32::from(outcome.proof == Proof::Numeric);
-                assert!(outcome.stopped || rank(outcome) == highest, "{} fell short in\n{}", outcome.solver, case.text());
+                assert!(
+                    outcome.stopped || rank(outcome) == highest,
+                    "{} fell short in\n{}",
+                    outcome.solver,
+                    case.text()
+                );
                 if let (Some(bound), Some(highest)) = (outcome.bound, &highest) {
                     let bound = Exact::new(bound.numerator(), bound.denominator());
                     assert!(highest[0] <= if case.goals[0].is_minimized { -bound } else { bound }, "{}", case.text());
