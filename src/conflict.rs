@@ -8,6 +8,8 @@ use crate::solvers::{Budget, Prepared, Problem, lower_rules};
 
 /// The search gives up on minimality once its tests have been through this many options and terms.
 const MOST_WORK: usize = 400_000_000;
+/// A test that takes more nodes than this is left undecided, and uses up a quarter of that work.
+const MOST_NODES: u64 = 50_000;
 const MOST_REMEDIES: usize = 10;
 
 struct Finder<'a> {
@@ -16,6 +18,8 @@ struct Finder<'a> {
     budget: Budget<'a>,
     /// The rules that the next test includes.
     is_included: Vec<bool>,
+    /// Propagation sees fewer conflicts than solving does, but never takes long.
+    only_propagates: bool,
     work: usize,
     is_minimal: bool,
 }
@@ -27,12 +31,16 @@ pub(crate) fn conflict(model: &Model, pin: Option<Pin>, budget: Budget) -> Resul
     let mut finder = Finder {
         model,
         pin,
-        budget: budget.watched_by(None),
+        budget: Budget { most_nodes: Some(MOST_NODES), ..budget.watched_by(None) },
+        only_propagates: true,
         is_included: vec![false; all.len()],
         work: 0,
         is_minimal: true,
     };
-    let mut culprits = finder.needed_among(&all, true)?;
+    let is_plain = Prepared::automatic(finder.problem(|_| true)).is_contradiction();
+    let suspects = if is_plain { finder.needed_among(&all, true)? } else { all };
+    finder.only_propagates = false;
+    let mut culprits = finder.needed_among(&suspects, true)?;
     culprits.sort_unstable();
     let describe = |&rule: &u32| match (rule as usize).checked_sub(own) {
         Some(objective) => Rule::of_denominator(&model.objectives[objective]),
@@ -66,8 +74,14 @@ impl Finder<'_> {
     fn conflicts(&mut self) -> Result<bool> {
         let problem = self.problem(|rule| self.is_included[rule as usize]);
         self.work += problem.len() + 4 * problem.term_count() + self.is_included.len();
-        let answer = Prepared::automatic(problem).solve(-UNLIMITED, self.budget)?;
-        self.is_minimal &= answer.best.is_some() || answer.open_bound.is_none();
+        let prepared = Prepared::automatic(problem);
+        if self.only_propagates {
+            return Ok(prepared.is_contradiction());
+        }
+        let answer = prepared.solve(-UNLIMITED, self.budget)?;
+        if answer.best.is_none() && answer.open_bound.is_some() {
+            (self.is_minimal, self.work) = (false, self.work + MOST_WORK / 4);
+        }
         Ok(answer.best.is_none() && answer.open_bound.is_none())
     }
 

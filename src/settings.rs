@@ -128,6 +128,6 @@ impl Settings {
 
     pub(crate) fn budget(&self) -> Budget<'_> {
         let deadline = self.time_limit.and_then(|limit| self.started.unwrap_or_else(Instant::now).checked_add(limit));
-        Budget { deadline, cancel: &self.cancel.0, watcher: None }
+        Budget { deadline, cancel: &self.cancel.0, watcher: None, most_nodes: None }
     }
 }

@@ -150,15 +150,14 @@ impl Plans<'_> {
 
     fn cut_short(&self, found: usize, listing: Listing) -> Diagnostic {
         let effect = if self.judges.is_empty() {
-            format!("only {found} are listed")
+            format!("the list has only {found}")
         } else {
             format!("the tie-break chose among only {found}")
         };
         match listing {
             Listing::Stopped => Diagnostic::warning(format!("stopped before all tied plans were found: {effect}")),
-            _ => {
-                Diagnostic::warning(format!("more than {found} plans tie: {effect}")).hint("`--max-ties N` lists more")
-            }
+            _ => Diagnostic::warning(format!("there are more tied plans than the cap: {effect}"))
+                .hint("`--max-ties N` lists more"),
         }
         .hint("a `then maximize …` objective settles ties exactly, at any size")
     }

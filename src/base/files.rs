@@ -22,6 +22,10 @@ pub enum FileAccess {
 impl FileAccess {
     pub(crate) fn read(&self, path: &Path, limits: &Limits) -> Result<Vec<u8>> {
         let allowed = self.admit(path)?;
+        if allowed.is_dir() {
+            let hint = format!("name a file in it, such as `{}`", path.join("scenario.allot").display());
+            return Err(Diagnostic::error(format!("`{}` is a folder", path.display())).hint(hint));
+        }
         let file = File::open(&allowed).map_err(|error| self.unreadable(path, &error))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         read_bounded(file, size, &path.display().to_string(), limits)

@@ -12,8 +12,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or("its bytes do not follow the encoding that it starts with")?
             .into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes()))?,
     };
     let has_oddities = memchr::memchr2(0, b'\r', text.as_bytes()).is_some();
     if has_oddities && text.contains('\0') {
@@ -27,6 +26,24 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned();
     }
     Ok(text)
+}
+
+/// Windows-1252, or UTF-8 into which a few such bytes have been pasted.
+fn legacy(bytes: &[u8]) -> Result<String, &'static str> {
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let accents = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
+    let (valid, stray) = bytes
+        .utf8_chunks()
+        .fold((0, 0), |(valid, stray), chunk| (valid + accents(chunk.valid()), stray + chunk.invalid().len()));
+    if valid >= stray {
+        return Ok(bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect());
+    }
+    // No western word has this many different accents in a row.
+    let is_foreign = |run: &[u8]| run.len() > 4 && run.iter().collect::<std::collections::BTreeSet<_>>().len() > 3;
+    if bytes.split(|&byte| byte.is_ascii() || byte == 0xa0).any(is_foreign) && !bytes.contains(&0) {
+        return Err("it seems to be in a Cyrillic, Asian or other code page, which cannot be told from the file");
+    }
+    Ok(western(bytes).into_owned())
 }
 
 /// Latin text in UTF-16 has a zero in every other byte.

@@ -184,10 +184,18 @@ impl<'a> Compiler<'a> {
                     .find(|&&other| is_keyed && model.attributes.head(other) == model.attributes.head(stray))
             };
             let near = nearest(&name, resources.iter().map(|&resource| model.attribute_name(resource)));
+            // Two columns may well have similar names, but not one in place of the other.
+            let holder = self.holders[stray as usize][0].0;
+            let lacked = model
+                .totalled
+                .iter()
+                .take(MOST_COMPARED)
+                .filter(|&&other| !is_keyed && model.value(holder, other).is_none());
+            let near = near.or_else(|| nearest(&name, lacked.map(|&other| model.attribute_name(other))));
             let Some(resource) = near.or_else(|| sibling().map(|&other| model.attribute_name(other))) else { continue };
             let warning =
                 Diagnostic::warning(format!("nothing uses the attribute `{name}`")).at(self.attribute_place(stray));
-            self.warn(|_| Some(warning.hint(format!("did you mean the resource `{resource}`?"))));
+            self.warn(|_| Some(warning.hint(format!("did you mean `{resource}`?"))));
             explained.push(resource);
         }
         for resource in resources {

@@ -5,7 +5,7 @@ use super::value::{List, Value};
 use super::{Compiler, Inputs};
 use crate::base::{Diagnostic, Result, Source, Span, did_you_mean};
 use crate::model::{Constant, Number};
-use crate::syntax::{self, Expr, Name, Word, Words};
+use crate::syntax::{self, Ast, Expr, Name, Word};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Setting {
@@ -21,10 +21,10 @@ pub(super) struct PendingSetting {
     is_used: bool,
 }
 
-pub(super) fn parse_settings(inputs: &Inputs, words: &mut Words) -> Vec<PendingSetting> {
+pub(super) fn parse_settings(inputs: &Inputs, ast: &mut Ast) -> Vec<PendingSetting> {
     let pending = |(name, value): &(String, Setting)| {
         let expression = match value {
-            Setting::Typed(text) => syntax::parse_expression(&Source::new("", text), words, &inputs.limits).ok(),
+            Setting::Typed(text) => syntax::parse_expression(&Source::new("", text), ast, &inputs.limits).ok(),
             Setting::Number(_) => None,
         };
         PendingSetting { name: name.trim().to_owned(), value: value.clone(), expression, is_used: false }

@@ -121,6 +121,9 @@ impl<'a> Compiler<'a> {
             let row_place = CellPlace { table, row, column: key_columns.first().copied().unwrap_or(0) };
             self.add_option(&tuple, most_taken, Declaration { span, row: Some(row_place) })?;
             self.copy_row(table, row, &attributes);
+            if !self.tables.total_rows[table as usize].is_empty() {
+                self.warn_of_total_rows(table, |_, total| total == row);
+            }
             self.store(attributes.len(), span)?;
         }
         Ok(())

@@ -129,6 +129,11 @@ impl<'a> Compiler<'a> {
             return Err(error.hint("write `count(NAME)` to count, or `sum(x of NAME) / count(NAME)` for a mean"));
         }
         self.needs_plan(context, span)?;
+        let written = self.source.slice(term.span);
+        if written.bytes().all(|byte| byte.is_ascii_digit()) && self.model.find_attribute(written).is_some() {
+            let error = self.error(term.span, format!("`{written}` could mean a number or a column here"));
+            return Err(error.hint(format!("write `_{written}` for the column, or `({written})` for the number")));
+        }
         let options = self.select(selection)?;
         if let (Some(word), []) = (term.bare_name(), &options[..])
             && self.scope.get(word).is_none()

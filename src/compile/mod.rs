@@ -6,6 +6,7 @@
 mod attributes;
 mod constants;
 mod declare;
+mod doubts;
 mod evaluate;
 mod formula;
 mod functions;
@@ -34,6 +35,8 @@ use crate::base::{Diagnostic, FileAccess, Limits, Place, Result, Source, Span};
 use crate::model::{Atom, Lists, Model, Rows, fold_name};
 use crate::syntax::{self, Ast, Statement, StatementKind, Word};
 
+const MOST_WARNINGS: usize = 20;
+
 /// Everything that a scenario depends on besides its text.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inputs {
@@ -60,7 +63,7 @@ pub(crate) struct Compiled {
 
 pub(crate) fn compile(source: &Arc<Source>, inputs: &Inputs) -> Result<Compiled> {
     let mut ast = syntax::parse(source, &inputs.limits)?;
-    let settings = constants::parse_settings(inputs, &mut ast.words);
+    let settings = constants::parse_settings(inputs, &mut ast);
     let mut compiler = Compiler::new(source, &ast, inputs, settings);
     compiler.run_both_passes()?;
     compiler.finish()
@@ -140,7 +143,7 @@ impl<'a> Compiler<'a> {
             model,
             rows: Rows::default(),
             scripts: Vec::new(),
-            warnings: Vec::new(),
+            warnings: ast.doubts.iter().take(MOST_WARNINGS).cloned().collect(),
             atoms,
             scope: constants::Scope::new(ast.words.len()),
             settings,
@@ -227,6 +230,14 @@ impl<'a> Compiler<'a> {
         self.check_settings_were_used()?;
         self.publish_constants();
         self.warn_of_stray_attributes();
+        self.warn_of_unmatched_texts();
+        if self.model.families.is_empty() && !self.inputs.is_draft {
+            let warning = Diagnostic::warning(format!(
+                "`{}` declares no options, so there is nothing to choose",
+                self.source.name
+            ));
+            self.warn(|_| Some(warning.hint("add `option NAME { … }` or `options NAME from \"file.csv\"`")));
+        }
         self.model.rules.rows = Arc::new(self.rows);
         Ok(Compiled { model: self.model, scripts: self.scripts, warnings: self.warnings })
     }
@@ -240,9 +251,14 @@ impl<'a> Compiler<'a> {
     }
 
     fn warn(&mut self, warning: impl FnOnce(&Self) -> Option<Diagnostic>) {
-        const MOST_WARNINGS: usize = 20;
         if self.warnings.len() < MOST_WARNINGS {
-            let warning = warning(self);
+            let is_new = |warning: &Diagnostic| {
+                self.warnings.iter().all(|known| {
+                    known.message() != warning.message()
+                        || known.places().first().map(|at| at.line) != warning.places().first().map(|at| at.line)
+                })
+            };
+            let warning = warning(self).filter(is_new);
             self.warnings.extend(warning);
         }
     }

@@ -91,6 +91,7 @@ impl<'a> Compiler<'a> {
                 .error(amount.span, "`within` cannot be negative")
                 .hint("give how much may be lost: `within 2%`"));
         }
+        self.warn_of_hidden_percentage(amount);
         let share = || size.over(100.into()).map(Tolerance::Share).ok_or_else(|| self.too_large(amount.span));
         if is_percentage { share() } else { Ok(Tolerance::Amount(size)) }
     }

@@ -25,7 +25,7 @@ pub(crate) fn query(
     let mut ast = syntax::parse(scenario, &inputs.limits)?;
     // Both texts get their offsets in one source, so that a mistake can point into either.
     let padded = Source::new("", " ".repeat(scenario.text.len()) + expression);
-    let parsed = syntax::parse_expression(&padded, &mut ast.words, &inputs.limits)?;
+    let parsed = syntax::parse_expression(&padded, &mut ast, &inputs.limits)?;
     let joined = Arc::new(Source::new(&scenario.name, [&scenario.text, expression].concat()));
     let mut compiler = Compiler::new(&joined, &ast, inputs, Vec::new());
     compiler.run_both_passes()?;

@@ -148,6 +148,7 @@ impl<'a> Compiler<'a> {
             return self.add_row(Linear::count(options), low, high, rule, statement.span);
         }
         let grouping = self.group_by(&options, per)?;
+        self.warn_of_split_groups(&grouping, per[0].span);
         for (group, members) in (0..).zip(grouping.groups.iter()) {
             let rule = self.new_rule(statement)?;
             for (attribute, &value) in per.iter().zip(grouping.keys.get(group)) {

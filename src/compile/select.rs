@@ -74,7 +74,12 @@ impl<'a> Compiler<'a> {
             return Err(error.hint(format!("it takes {keys}, as in `{}`", self.model.option_name(example))));
         }
         let members = index.members(&key);
-        if members.is_empty() && key.iter().any(|part| !part.is_number()) {
+        // Texts that are written out get their warning with all other such texts.
+        let is_computed = |key: &Expr| !matches!(key.kind, ExprKind::AnyKey | ExprKind::Text(_));
+        let mut compared = filter.iter().flat_map(|filter| filter.conjuncts()).flat_map(Expr::equated);
+        let may_miss =
+            part.keys.iter().any(is_computed) || compared.any(|(left, right)| is_computed(left) && is_computed(right));
+        if members.is_empty() && may_miss && key.iter().any(|part| !part.is_number()) {
             self.warn(|compiler| compiler.near_miss(part, &key, &index.keys));
         }
         Ok(members.to_vec())

@@ -29,6 +29,8 @@ pub(super) struct Tables {
     columns: Vec<FxHashMap<Atom, u32>>,
     /// For each word, the table in which it was last looked up, and its column there.
     last_found: Vec<Cell<Option<(u32, u32)>>>,
+    /// For each table, the rows that look like totals and have had no warning yet, each with a column.
+    pub total_rows: Vec<Vec<(u32, u32)>>,
     cells: usize,
 }
 
@@ -41,6 +43,14 @@ impl Tables {
 impl<'a> Compiler<'a> {
     pub(super) fn define_table(&mut self, name: Name, source: &'a TableSource) -> Result<()> {
         let table = self.table(source, Some(name))?;
+        // A scenario that names such a row is taken to deal with it.
+        self.warn_of_total_rows(table, |compiler, row| {
+            let mut cells =
+                compiler.model.tables[table as usize].columns.iter().map(|column| column.cells[row as usize]);
+            !cells.any(|cell| {
+                compiler.ast.mentions.iter().any(|mention| compiler.atoms[mention.text.word].literal == cell)
+            })
+        });
         self.define(name, Value::List(List::Table(table)))
     }
 
@@ -65,6 +75,7 @@ impl<'a> Compiler<'a> {
                 let loaded =
                     self.read(&identity, source).map_err(|error| error.or_at(|| self.source.place(source.span)))?;
                 loaded.warnings.into_iter().for_each(|warning| self.warn(|_| Some(warning)));
+                self.tables.total_rows.push(loaded.total_rows);
                 self.keep_table(identity, loaded.table, loaded.provenance, source)?
             }
         };
@@ -159,6 +170,7 @@ impl<'a> Compiler<'a> {
                 column.cells.iter_mut().filter(|cell| **cell == Atom::BLANK).for_each(|cell| *cell = blank);
             }
         }
+        self.tables.total_rows.push(self.tables.total_rows[table as usize].clone());
         self.keep_table(identity, copy, self.tables.provenances[table as usize].clone(), source)
     }
 

@@ -12,7 +12,9 @@ impl Compiler<'_> {
     }
 
     pub(super) fn attribute_names(&self) -> impl Iterator<Item = String> + '_ {
-        self.model.attribute_spellings.iter().map(|&name| self.model.pool.plain(name))
+        let typable =
+            |name: String| if name.starts_with(|c: char| c.is_ascii_digit()) { format!("_{name}") } else { name };
+        self.model.attribute_spellings.iter().map(move |&name| typable(self.model.pool.plain(name)))
     }
 
     #[cold]
@@ -64,6 +66,12 @@ impl Compiler<'_> {
             let hint = match context {
                 Context::Option(_) => {
                     "only attributes and constants can stand here; tie options together with `needs`".into()
+                }
+                _ if self.source.text[name.span.end as usize..].starts_with('.') => {
+                    format!("for the columns of `{word}`, also name its file as a table: `table rows = \"….csv\"`")
+                }
+                _ if self.source.text[..name.span.start as usize].trim_end().ends_with("if") => {
+                    "for \"if this option, then that one\", write `a needs b`".into()
                 }
                 _ => format!("use it in `require`, `maximize` or `minimize`; if the text is meant, write `\"{word}\"`"),
             };
@@ -176,8 +184,11 @@ impl Compiler<'_> {
     }
 }
 
+/// A text without its case and its spaces.
+pub(super) fn letters(text: &str) -> String {
+    text.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
+}
+
 fn differs_only_in_form(first: &str, second: &str) -> bool {
-    let letters =
-        |text: &str| text.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect::<String>();
     letters(first) == letters(second)
 }

@@ -18,6 +18,9 @@ struct Survey {
     demands: [bool; 2],
     /// The rows that are more than small whole numbers.
     unread: Vec<u32>,
+    /// The first currency sign among the figures, and whether one stands after its digits, as in `1.200 €`.
+    currency: Option<char>,
+    has_sign_after: bool,
 }
 
 fn is_missing_mark(cell: &str) -> bool {
@@ -58,6 +61,7 @@ pub(super) fn read(grid: &Grid, layout: &Layout, decimal: Option<char>, pool: &m
             (None, [true, false]) => Some(POINT),
             (None, [false, true]) => Some(COMMA),
             (None, [true, true]) => None,
+            (None, [false, false]) if survey.has_sign_after && is_demanded == [false; 2] => None,
             (None, [false, false]) => customary_mark(grid.style, is_demanded),
         };
         for &row in &survey.unread {
@@ -88,6 +92,8 @@ impl Survey {
             [None, None] => self.words += usize::from(!is_missing_mark(cell) && !is_spreadsheet_error(cell)),
             [point, comma] => {
                 self.figures += 1;
+                self.currency = self.currency.or(numbers::currency(cell));
+                self.has_sign_after |= cell.ends_with('€');
                 self.demands[POINT] |= comma.is_none();
                 self.demands[COMMA] |= point.is_none();
             }
@@ -118,6 +124,11 @@ impl Survey {
         }
         if is_missing_mark(cell) && self.is_numeric() {
             return Atom::BLANK;
+        }
+        if self.is_numeric()
+            && numbers::currency(cell).is_some_and(|own| self.currency.is_some_and(|first| first != own))
+        {
+            return fault("is in a column that mixes currencies".into(), "convert the column to one currency");
         }
         const SETTLE: &str = "after the file's name, add `with decimal \".\"` or `with decimal \",\"`";
         let number = match (numbers::readings(cell), mark) {

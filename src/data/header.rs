@@ -120,6 +120,12 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
     layout.columns.iter().for_each(|&(_, column)| is_named[column] = true);
     let has_gaps = is_named.contains(&false);
     let is_workbook = grid.style == Style::Workbook;
+    // A row that is too long by one empty cell has either a stray separator at its end, or one in a cell.
+    let mut widths: Vec<usize> = (header + 1..grid.rows()).take(SEARCHED_ROWS).map(|row| grid.width(row)).collect();
+    widths.sort_unstable();
+    let usual_width = widths.get(widths.len().saturating_sub(1) / 2).map_or(0, |&width| width).max(grid.width(header));
+    let last_may_be_empty =
+        std::cell::LazyCell::new(|| (header + 1..grid.rows()).any(|row| grid.cell(row, named_width - 1).is_empty()));
     for row in header + 1..grid.rows() {
         let width = grid.width(row);
         let misfit = |column: usize, hint: &str| {
@@ -130,6 +136,12 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
             return Err(misfit(
                 width,
                 "give it a cell for each column, even if empty, or delete the line if it is a note",
+            ));
+        }
+        if width > usual_width && *last_may_be_empty && !grid.cell(row, named_width - 1).is_empty() && !is_workbook {
+            return Err(misfit(
+                named_width - 1,
+                "put quotes around a cell that holds the separator, or remove the last separator",
             ));
         }
         if width > named_width || has_gaps {

@@ -5,6 +5,7 @@ mod delimited;
 mod grid;
 mod header;
 mod numbers;
+mod totals;
 mod workbook;
 
 use std::path::Path;
@@ -13,7 +14,7 @@ pub(crate) use grid::Provenance;
 use grid::{Grid, Style};
 
 use crate::base::{Diagnostic, Limits, Result, Source};
-use crate::model::{Atom, Column, Number, Pool, Table};
+use crate::model::{Column, Pool, Table};
 
 /// What a source's `with` clauses say.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,6 +28,8 @@ pub(crate) struct Loaded {
     pub table: Table,
     pub provenance: Provenance,
     pub warnings: Vec<Diagnostic>,
+    /// The rows that look like totals of other rows, each with a column to point at.
+    pub total_rows: Vec<(u32, u32)>,
 }
 
 /// What every way of reading a table needs.
@@ -42,7 +45,7 @@ impl Reader<'_> {
     pub fn file(self, path: &Path, bytes: Vec<u8>) -> Result<Loaded> {
         let name = path.display().to_string();
         if bytes.starts_with(b"PK\x03\x04") {
-            let grid = workbook::read(name, bytes, self.readings, self.limits)?;
+            let grid = workbook::read(name, bytes, &self)?;
             return self.table(grid);
         }
         if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
@@ -80,39 +83,7 @@ impl Reader<'_> {
         let names = layout.columns.iter().map(|(name, _)| name.clone());
         let columns = names.zip(cells).map(|(name, cells)| Column { name, cells }).collect();
         let table = Table { columns, rows: layout.rows.len() };
-        let may_have_total = grid.style != Style::InPlace;
-        let provenance = grid.into_provenance(&layout);
-        let mut warnings = layout.warnings;
-        if may_have_total && let Some(column) = total_column(&table, self.pool) {
-            warnings.push(
-                Diagnostic::warning(
-                    "the last row looks like a total of the rows above, but it is read as a row like them",
-                )
-                .at(provenance.place(table.rows - 1, column))
-                .hint("delete it from the file, or leave it out with `where`"),
-            );
-        }
-        Ok(Loaded { table, provenance, warnings })
+        let total_rows = if grid.style == Style::InPlace { Vec::new() } else { totals::total_rows(&table, self.pool) };
+        Ok(Loaded { table, provenance: grid.into_provenance(&layout), warnings: layout.warnings, total_rows })
     }
-}
-
-/// A column whose last cell is the sum of the others, in a last row that looks like a spreadsheet's total.
-fn total_column(table: &Table, pool: &Pool) -> Option<usize> {
-    let is_total = |column: &Column| {
-        let Some((&last, above)) = column.cells.split_last().filter(|(last, _)| last.is_number()) else { return false };
-        let small: i64 = above.iter().filter_map(|cell| cell.as_small()).sum();
-        let others = above.iter().filter(|cell| cell.as_small().is_none()).filter_map(|&cell| pool.amount(cell));
-        let sum = others.into_iter().try_fold(small.into(), Number::plus);
-        above.len() >= 2 && sum == pool.amount(last) && sum != Some(Number::ZERO)
-    };
-    let totals: Vec<usize> = (0..table.columns.len()).filter(|&column| is_total(&table.columns[column])).collect();
-    let last_cells = || table.columns.iter().filter_map(|column| column.cells.last().copied());
-    let is_label = |cell: Atom| {
-        let text = pool.plain(cell).to_lowercase();
-        text.is_empty() || ["total", "sum", "gesamt", "somme", "suma", "razem"].iter().any(|word| text.contains(word))
-    };
-    let all_add_up = totals.len() == last_cells().filter(|cell| cell.is_number()).count();
-    // In three rows, 1 + 2 = 3 is too likely to be chance.
-    let is_convincing = last_cells().any(is_label) || (all_add_up && (table.rows > 3 || totals.len() > 1));
-    totals.first().copied().filter(|_| is_convincing)
 }

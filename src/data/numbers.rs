@@ -12,6 +12,10 @@ fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}')
 }
 
+pub(super) fn currency(cell: &str) -> Option<char> {
+    cell.chars().find(|c| CURRENCY_SIGNS.contains(c))
+}
+
 /// The cell's value if the decimal mark is a point, and if it is a comma.
 pub(super) fn readings(cell: &str) -> [Option<Number>; 2] {
     let Some((digits, factor)) = undress(cell) else { return [None, None] };
@@ -66,7 +70,9 @@ fn read_digits(text: &str, decimal: char, grouping: char) -> Option<Number> {
         }
         _ => true,
     };
-    let is_number = is_grouped_well && groups.iter().all(|group| is_digits(group)) && is_digits(decimals);
+    // A spreadsheet writes `1.2E+4`, so `12E3` is a code.
+    let is_code = exponent.strip_prefix('E').is_some_and(is_digits) && mantissa == whole;
+    let is_number = !is_code && is_grouped_well && groups.iter().all(|group| is_digits(group)) && is_digits(decimals);
     is_number.then(|| Number::parse(&format!("{}.{decimals}{exponent}", groups.concat())))?
 }
 
@@ -92,6 +98,7 @@ mod tests {
             ("12,34,567", "1234567", "-"),
             ("03.10.2022", "-", "-"),
             ("1-2", "-", "-"),
+            ("12E3", "-", "-"),
             ("--3", "-", "-"),
         ] {
             assert_eq!(shown(cell), [point, comma], "{cell}");

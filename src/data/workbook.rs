@@ -4,9 +4,10 @@ use std::io::{Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::Readings;
 use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Origin, Style};
 use crate::base::{Diagnostic, Limits, Result, did_you_mean};
+
+use crate::model::fold_name;
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
@@ -15,10 +16,11 @@ fn unreadable(name: &str, cause: impl std::fmt::Display) -> Diagnostic {
         .hint("save it again as `.xlsx`, or as CSV")
 }
 
-pub(super) fn read(name: String, bytes: Vec<u8>, readings: &Readings, limits: &Limits) -> Result<Grid> {
+pub(super) fn read(name: String, bytes: Vec<u8>, reader: &super::Reader) -> Result<Grid> {
+    let limits = reader.limits;
     check_unpacked_size(&name, &bytes, limits)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(&name, error))?;
-    let sheet = pick_sheet(&name, &mut workbook, readings.sheet.as_deref())?;
+    let sheet = pick_sheet(&name, &mut workbook, reader)?;
     let mut grid = Grid::new(Style::Workbook, Origin::Numbered { name: format!("{name} (sheet {sheet})") });
     // Cell by cell: asking for the whole range would allocate the rectangle out to the farthest cell.
     let mut cells = workbook.worksheet_cells_reader(&sheet).map_err(|error| unreadable(&name, error))?;
@@ -60,10 +62,10 @@ fn check_unpacked_size(name: &str, bytes: &[u8], limits: &Limits) -> Result<()> 
     Ok(())
 }
 
-fn pick_sheet(name: &str, workbook: &mut Workbook, wanted: Option<&str>) -> Result<String> {
+fn pick_sheet(name: &str, workbook: &mut Workbook, reader: &super::Reader) -> Result<String> {
     let all = workbook.sheet_names();
     let listed = |sheets: &[String]| sheets.iter().map(|sheet| format!("\"{sheet}\"")).collect::<Vec<_>>().join(", ");
-    if let Some(wanted) = wanted {
+    if let Some(wanted) = &reader.readings.sheet {
         let found = all.iter().find(|sheet| sheet.trim().to_lowercase() == wanted.trim().to_lowercase());
         return found.cloned().ok_or_else(|| {
             Diagnostic::error(format!("`{name}` has no sheet \"{wanted}\""))
@@ -73,17 +75,28 @@ fn pick_sheet(name: &str, workbook: &mut Workbook, wanted: Option<&str>) -> Resu
     let shown = workbook.sheets_metadata().iter();
     let shown = shown.filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
     let mut used: Vec<String> = shown.map(|sheet| sheet.name.clone()).collect();
-    used.retain(|sheet| {
-        workbook.worksheet_cells_reader(sheet).map_or(true, |mut cells| {
-            std::iter::from_fn(|| cells.next_cell().ok()?).any(|cell| cell_text(cell.get_value()).is_some())
-        })
-    });
+    used.retain(|sheet| top_cells(workbook, sheet).is_none_or(|cells| !cells.is_empty()));
+    // Beside a sheet of notes, the one with the scenario's columns is meant.
+    let has_header = |cells: Vec<(u32, String)>| {
+        let mut rows = cells.chunk_by(|a, b| a.0 == b.0);
+        rows.any(|row| row.len() > 1 && row.iter().any(|(_, text)| (reader.is_mentioned)(&fold_name(text))))
+    };
+    let likely: Vec<String> =
+        used.iter().filter(|sheet| top_cells(workbook, sheet).is_none_or(has_header)).cloned().collect();
+    let used = if likely.is_empty() { used } else { likely };
     match &used[..] {
         [only] => Ok(only.clone()),
         [] => Err(Diagnostic::error(format!("`{name}` is empty")).hint("check that the right file was saved")),
         [first, ..] => Err(Diagnostic::error(format!("`{name}` has several sheets: {}", listed(&used)))
             .hint(format!("after the file's name, add `with sheet \"{first}\"`"))),
     }
+}
+
+/// The first cells that are not empty, with their rows. `None` if the sheet cannot be read.
+fn top_cells(workbook: &mut Workbook, sheet: &str) -> Option<Vec<(u32, String)>> {
+    let mut cells = workbook.worksheet_cells_reader(sheet).ok()?;
+    let all = std::iter::from_fn(|| cells.next_cell().ok()?);
+    Some(all.filter_map(|cell| Some((cell.get_position().0, cell_text(cell.get_value())?))).take(5_000).collect())
 }
 
 fn cell_text(value: &DataRef) -> Option<String> {

@@ -51,12 +51,13 @@ pub(crate) struct Decider<'a> {
 impl From<TooLarge> for Diagnostic {
     fn from(cause: TooLarge) -> Diagnostic {
         match cause {
-            TooLarge::Numbers => Diagnostic::error("the objective's amounts pass the limit of exact arithmetic")
-                .hint("measure in larger units, or put a ratio inside `round(…, places)`"),
-            TooLarge::Queues => {
-                Diagnostic::error("these queues are too long to combine with other rules or objectives")
-                    .hint("without `up to`, limits on the queues or `within`, the assignment solver takes any size")
-            }
+            TooLarge::Numbers => Diagnostic::error("the objective's amounts pass the limit of exact arithmetic").hint(
+                "measure in larger units, round long decimals in the data, or put a ratio inside `round(…, places)`",
+            ),
+            TooLarge::Queues => Diagnostic::error(
+                "these queues are too long to combine with other rules or objectives",
+            )
+            .hint("without `up to`, limits on the queues or `within`, the assignment solver takes far longer ones"),
         }
     }
 }

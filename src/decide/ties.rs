@@ -21,21 +21,21 @@ impl Decider<'_> {
             }
             (None, None) => return Ok((Vec::new(), Listing::Complete)),
         };
-        let (mut plans, mut stored) = (Vec::new(), 0);
+        let (mut plans, mut stored) = (Vec::<(_, Scored)>::new(), 0);
         let listing = self.list(&space.prepared, space.best, space.margin, &mut |plan, _| {
             if plans.len() == most || stored > MOST_LISTED_OPTIONS {
                 return ControlFlow::Break(());
             }
             stored += plan.choice.len();
-            plans.push(plan);
+            plans.push((plan.choice.canonical_key(&plans.first().map_or(&plan, |(_, first)| first).choice), plan));
             ControlFlow::Continue(())
         })?;
         ranked.tie_space = Some(space);
         // The listing is exact, so it would show up a floating-point engine that had missed a better plan.
-        let best = plans.iter().map(|plan| self.rank(plan)).max();
-        plans.retain(|plan| Some(self.rank(plan)) == best);
-        plans.sort_by(|a, b| a.choice.canonical_order(&b.choice));
-        Ok((plans, listing))
+        let best = plans.iter().map(|(_, plan)| self.rank(plan)).max();
+        plans.retain(|(_, plan)| Some(self.rank(plan)) == best);
+        plans.sort_by(|a, b| a.0.cmp(&b.0));
+        Ok((plans.into_iter().map(|(_, plan)| plan).collect(), listing))
     }
 
     /// Shows `visit` each checked plan within `margin` of `best`, with how far short of `best` it falls.

@@ -1,5 +1,6 @@
 //! The K best plans, tied or not.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 use std::ops::ControlFlow;
 
@@ -24,12 +25,23 @@ enum Entry {
 impl Decider<'_> {
     /// The best plans in order, starting with `first`, and whether they are proven to be the best.
     pub fn top(&self, ranked: &Ranked, first: Scored, count: usize) -> Result<(Vec<Scored>, bool)> {
-        let (mut plans, is_proven) = match &ranked.tie_space {
-            Some(space) if space.ranks_all => self.top_by_margin(space, first, count)?,
-            _ => self.top_by_parts(ranked, first, count)?,
-        };
-        plans.sort_by(|a, b| self.rank(b).cmp(&self.rank(a)).then_with(|| a.choice.canonical_order(&b.choice)));
-        Ok((plans, is_proven))
+        match &ranked.tie_space {
+            Some(space) if space.ranks_all => self.top_by_margin(space, first, count),
+            _ => self.top_by_parts(ranked, first, count),
+        }
+        .map(|(mut plans, is_proven)| {
+            // Those from a margin are in this order already.
+            if !ranked.tie_space.as_ref().is_some_and(|space| space.ranks_all && self.is_exactly_ranked()) {
+                let reference = plans.first().map(|plan| plan.choice.clone()).unwrap_or_default();
+                plans.sort_by_cached_key(|plan| (Reverse(self.rank(plan)), plan.choice.canonical_key(&reference)));
+            }
+            (plans, is_proven)
+        })
+    }
+
+    /// Whether plans with different sums never tie, as they can under `round`.
+    fn is_exactly_ranked(&self) -> bool {
+        self.model.objectives.iter().all(|objective| objective.places.is_none())
     }
 
     /// Where one sum ranks all plans: list those within a margin of the best, and widen it until there are enough.
@@ -38,27 +50,27 @@ impl Decider<'_> {
         let reaches =
             (0..).zip(problem.gain.iter()).map(|(variable, gain)| gain.abs() * i128::from(problem.range(variable)));
         let widest = reaches.sum::<i128>() + problem.finish_cost * problem.queues.longest_finish;
-        let mut seen = HashSet::from([first.choice.clone()]);
-        let mut kept = vec![(0, first)];
+        let (reference, mut seen) = (first.choice.clone(), HashSet::from([first.choice.clone()]));
+        let mut kept = vec![(0, reference.canonical_key(&reference), first)];
         // Every plan that falls short by at most `covered` has been seen.
         let (mut covered, mut margin) = (-1, 0);
         loop {
             let mut room = count.saturating_mul(4).saturating_add(100);
             let listing = self.list(&space.prepared, space.best, margin, &mut |plan, shortfall| {
                 if seen.insert(plan.choice.clone()) {
-                    kept.push((shortfall, plan));
+                    kept.push((shortfall, plan.choice.canonical_key(&reference), plan));
                 }
                 room -= 1;
                 if room == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             })?;
-            kept.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.choice.canonical_order(&b.1.choice)));
+            kept.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
             kept.truncate(count);
             covered = if listing == Listing::Complete { margin } else { covered };
-            let last = kept.get(count - 1).map(|&(shortfall, _)| shortfall);
+            let last = kept.get(count - 1).map(|&(shortfall, ..)| shortfall);
             let is_proven = last.is_some_and(|last| last <= covered + 1) || covered >= widest;
             if is_proven || listing == Listing::Stopped {
-                kept.retain(|&(shortfall, _)| is_proven || shortfall <= covered + 1);
-                return Ok((kept.into_iter().map(|(_, plan)| plan).collect(), is_proven));
+                kept.retain(|&(shortfall, ..)| is_proven || shortfall <= covered + 1);
+                return Ok((kept.into_iter().map(|(.., plan)| plan).collect(), is_proven));
             }
             margin = last.map_or((3 * margin + 1).min(widest), |last| covered + (last - covered) / 2);
         }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use crate::base::{Diagnostic, Limits, Place, Result, Source, Span, unknown_option};
 use crate::data::{Reader, Readings};
-use crate::model::{Model, Number, Pool, Table, fold_name};
+use crate::model::{Column, Model, Number, Pool, Table, fold_name};
 
 struct Counts<'a> {
     model: &'a Model,
@@ -37,7 +37,7 @@ struct Stored {
 #[derive(Deserialize)]
 struct StoredOption {
     option: String,
-    count: Option<i64>,
+    count: Option<serde_json::Value>,
 }
 
 impl Counts<'_> {
@@ -64,7 +64,11 @@ impl Counts<'_> {
                 let quoted = serde_json::Value::from(entry.option.as_str()).to_string();
                 source.place(source.text.find(&quoted).map_or(Span::default(), |at| Span::new(at, at + quoted.len())))
             };
-            self.add(&entry.option, Some(entry.count.unwrap_or(1).into()), place)?;
+            let count = entry
+                .count
+                .as_ref()
+                .map_or(Some(Number::ONE), |count| Number::parse(count.to_string().trim_matches('"')));
+            self.add(&entry.option, count, place)?;
         }
         Ok(())
     }
@@ -80,6 +84,16 @@ impl Counts<'_> {
                 .error(Span::default(), "this table has no column `option`")
                 .hint("start it with the header `option,count`")
         })?;
+        let is_unknown = |column: &&Column| {
+            !["option", "plan", "family"].contains(&column.name.as_str())
+                && !column.name.starts_with("key_")
+                && self.model.find_attribute(&column.name).is_none()
+        };
+        if let (None, Some(unknown)) = (column("count"), columns.iter().find(is_unknown)) {
+            let error = source
+                .error(Span::default(), format!("this table has a column `{}`, but no column `count`", unknown.name));
+            return Err(error.hint("add or rename a column `count`, with how often each option is taken"));
+        }
         let plans = column("plan").map(|plans| &columns[plans].cells);
         for row in (0..*rows).filter(|&row| plans.is_none_or(|plans| plans[row] == plans[0])) {
             let count = column("count").map_or(Some(Number::ONE), |counts| pool.amount(columns[counts].cells[row]));

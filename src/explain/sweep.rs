@@ -66,6 +66,12 @@ fn listed(text: &str) -> std::result::Result<Setting, String> {
     match text.trim() {
         "" => Err("a value is missing between the commas".into()),
         zeros if zeros.starts_with("000") => Err("commas part the values, so write thousands as `90_000`".into()),
+        span if span
+            .split_once('-')
+            .is_some_and(|(first, last)| number(first).and(number(last)).is_some() && !last.starts_with('0')) =>
+        {
+            Err(format!("write a range as `{}`", span.replace('-', "..")))
+        }
         padded if crate::model::is_padded_digits(padded) => Ok(Setting::Typed(padded.into())),
         text => Ok(number(text).map_or_else(|| Setting::Typed(text.into()), Setting::Number)),
     }

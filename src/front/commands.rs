@@ -113,7 +113,12 @@ impl Commands<'_> {
     }
 
     fn draw(&self, chart: &Chart, svg: Option<&Path>) -> Result<()> {
-        svg.map_or(Ok(()), |path| write_atomically(path, &report::svg(chart)?))
+        let Some(path) = svg else { return Ok(()) };
+        if path.is_file() && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            let error = Diagnostic::error(format!("`{}` is not a chart, so it is not replaced", path.display()));
+            return Err(error.hint("name a file that ends in `.svg`"));
+        }
+        write_atomically(path, &report::svg(chart)?)
     }
 
     pub fn check(&self, scenario: &Scenario) -> Result<Exit> {

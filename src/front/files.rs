@@ -30,7 +30,12 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
         draft.persist(real).map(drop).map_err(|failure| failure.error)
     };
     write().map_err(|error: std::io::Error| {
-        Diagnostic::error(format!("cannot write `{}`: {}", path.display(), error.kind()))
+        let cause = if error.kind() == std::io::ErrorKind::NotFound {
+            "there is no such folder".into()
+        } else {
+            error.kind().to_string()
+        };
+        Diagnostic::error(format!("cannot write `{}`: {cause}", path.display()))
             .hint("check that the folder exists, and that you may write to it")
     })
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use unicode_normalization::UnicodeNormalization;
 
 use super::Number;
 
@@ -79,6 +79,14 @@ fn small(number: Number) -> Option<Atom> {
     Atom::small(number.as_whole()?.try_into().ok()?)
 }
 
+/// Texts that look the same are the same: accents are composed, and a no-break space is a space.
+fn normal_form(text: &str) -> String {
+    if text.is_ascii() {
+        return text.into();
+    }
+    text.nfc().map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }).collect()
+}
+
 /// `007` and the like: digits that name something, whose zeros must survive.
 pub(crate) fn is_padded_digits(text: &str) -> bool {
     text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
@@ -101,8 +109,8 @@ impl Pool {
         if let Some(index) = self.texts.get_index_of(text) {
             return Atom(TEXTS | index as u32);
         }
-        let composed = if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() };
-        Atom(TEXTS | self.texts.insert_full(composed).0 as u32)
+
+        Atom(TEXTS | self.texts.insert_full(normal_form(text).into()).0 as u32)
     }
 
     /// A text, unless it spells a plain number: `"1"` and `1` are one key.
@@ -126,7 +134,7 @@ impl Pool {
     }
 
     pub fn find_text(&self, text: &str) -> Option<Atom> {
-        Some(Atom(TEXTS | self.texts.get_index_of(text.nfc().collect::<String>().as_str())? as u32))
+        Some(Atom(TEXTS | self.texts.get_index_of(normal_form(text).as_str())? as u32))
     }
 
     pub fn fault(&mut self, fault: Fault) -> Atom {

@@ -1,7 +1,5 @@
 //! A choice of options, stored by what it takes.
 
-use std::cmp::Ordering;
-
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Choice {
     options: Vec<u32>,
@@ -35,10 +33,20 @@ impl Choice {
         self.options.binary_search(&option).map_or(0, |at| self.counts.get(at).copied().unwrap_or(1))
     }
 
-    /// Fewer options first; then whichever takes more of the first option on which they differ.
-    pub fn canonical_order(&self, other: &Choice) -> Ordering {
-        let taken = |choice: &Choice| choice.iter().map(|(_, count)| i128::from(count)).sum::<i128>();
-        let key = |(option, count): (u32, i64)| (option, -count);
-        taken(self).cmp(&taken(other)).then_with(|| self.iter().map(key).cmp(other.iter().map(key)))
+    /// Sorts by fewer options first, and then by more of the first option on which two choices differ.
+    ///
+    /// Tied plans share most of their options, so the key holds only how this one differs from a common reference.
+    pub fn canonical_key(&self, reference: &Choice) -> impl Ord + use<> {
+        const FAR: i64 = 1 << 33;
+        let (mut own, mut other, mut differences) = (self.iter().peekable(), reference.iter().peekable(), Vec::new());
+        while let Some(option) = own.peek().into_iter().chain(other.peek()).map(|&(option, _)| option).min() {
+            let [taken, compared] =
+                [&mut own, &mut other].map(|rest| rest.next_if(|next| next.0 == option).map_or(0, |next| next.1));
+            // A surplus counts for more the earlier it comes, and a shortfall for less. The end lies between them.
+            differences
+                .extend((taken != compared).then(|| ((compared - taken).signum() * (FAR - i64::from(option)), -taken)));
+        }
+        differences.push((0, 0));
+        (self.iter().map(|(_, count)| i128::from(count)).sum::<i128>(), differences)
     }
 }

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::draft::Draft;
 use super::files::path;
-use super::session::{Edit, Session, State};
+use super::session::{Edit, Session, Shown, State};
 use crate::base::{Diagnostic, Result};
 use crate::compile::{self, Setting};
 use crate::explain::Range;
@@ -21,9 +20,9 @@ fn misread(argument: &str, hint: impl Into<String>) -> Diagnostic {
 
 fn solve_with(session: &mut Session, commands: Commands) -> Result<()> {
     let scenario = session.scenario()?;
-    let outcome = commands.solve(&scenario, session.last_plan.as_ref().map(|(plan, _)| plan))?;
+    let outcome = commands.solve(&scenario, session.last_plan.as_ref().map(|shown| &shown.plan))?;
     if let Some(plan) = outcome.plans.into_iter().next() {
-        session.last_plan = Some((plan, session.state.draft.text()));
+        session.last_plan = Some(Shown { plan, text: session.state.draft.text(), is_proven: !outcome.stopped });
     }
     session.compiled = Some(scenario);
     Ok(())
@@ -93,8 +92,14 @@ pub(super) fn evaluate(session: &mut Session, expression: &str) -> Result<()> {
             let (then, now) = (plan.model(), &*scenario.model);
             then.tables == now.tables && then.pool == now.pool
         };
-        let plan = match session.last_plan.clone().filter(|(plan, text)| *text == source.text && is_current(plan)) {
-            Some((plan, _)) => plan,
+        let plan = match session.last_plan.as_ref().filter(|shown| shown.text == source.text && is_current(&shown.plan))
+        {
+            Some(shown) => {
+                if !shown.is_proven {
+                    commands.output.note("On the last plan, which is not proven best:");
+                }
+                shown.plan.clone()
+            }
             None => {
                 let outcome = commands.watched(|settings, _| scenario.solve(settings))?;
                 let plan = outcome.plans.into_iter().next().filter(|_| !outcome.stopped);
@@ -167,11 +172,7 @@ pub(super) fn undo(session: &mut Session, _: &str) -> Result<()> {
 }
 
 pub(super) fn reset(session: &mut Session, _: &str) -> Result<()> {
-    let format = session.state.format;
-    session.commit(
-        State { draft: Draft::default(), file: None, edits: Vec::new(), solver: None, time_limit: None, format },
-        None,
-    );
+    session.commit(State::empty(session.state.format), None);
     (session.last_plan, session.compiled) = (None, None);
     Ok(())
 }

@@ -48,6 +48,8 @@ pub(super) enum Placement {
     InPlace,
     /// At the end, where it can use all that is declared. A block replaces one that declares the same names.
     Last,
+    /// In the old one's place, with the later constants and tables that it names moved up before it.
+    WithInputs,
 }
 
 impl Draft {
@@ -96,7 +98,7 @@ impl Draft {
             }
             has_replaced |= replaced.is_some();
             match replaced.map(|at| &mut draft.entries[at]) {
-                Some(old) if placement == Placement::InPlace || matches!(entry.subject, Subject::Block(_)) => {
+                Some(old) if placement != Placement::Last || matches!(entry.subject, Subject::Block(_)) => {
                     (old.lead, old.body) = ([old.lead.as_str(), &entry.lead].concat(), entry.body.clone());
                     continue;
                 }
@@ -105,7 +107,26 @@ impl Draft {
             }
             draft.entries.push(entry.clone());
         }
+        if placement == Placement::WithInputs {
+            draft.hoist_values();
+        }
         (draft, has_replaced)
+    }
+
+    /// Moves each constant or table to just before the first statement that names it, if it comes later.
+    fn hoist_values(&mut self) {
+        let (mut at, mut moves_left) = (0, self.entries.len());
+        while at < self.entries.len() {
+            let body = &self.entries[at].body;
+            let is_named = |later: &Entry| matches!(&later.subject, Subject::Value(name) if syntax::tokens(body).any(|token| body[token.range] == *name));
+            match self.entries[at + 1..].iter().position(is_named).filter(|_| moves_left > 0) {
+                Some(distance) => {
+                    self.entries[at..=at + 1 + distance].rotate_right(1);
+                    moves_left -= 1;
+                }
+                None => at += 1,
+            }
+        }
     }
 
     /// Removes statements, but not the comments above them. False if there were none.

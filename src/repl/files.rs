@@ -1,6 +1,7 @@
 //! The commands that read and write files.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use clap::ValueEnum;
 
@@ -72,13 +73,22 @@ fn write(session: &mut Session, file: &Path, text: String, may_replace: bool, co
             .then(|| FileAccess::Anywhere.read_source(file, &session.limits).ok())
             .flatten()
             .map(|held| held.text);
-        if !held.is_some_and(|held| held == text || session.own_files.contains(&(real, held))) {
-            let error = Diagnostic::error(format!("`{}` exists, and holds something else", file.display()));
+        let mut known = session.state.own_files.iter().filter(|(own, _)| *own == real);
+        if !held.is_some_and(|held| held == text || known.clone().any(|(_, then)| **then == *held)) {
+            let error = match known.next() {
+                Some(_) => Diagnostic::error(format!("`{}` has changed since it was read", file.display()))
+                    .hint("`:reload` takes in those changes, and keeps yours"),
+                None => Diagnostic::error(format!("`{}` exists, and holds something else", file.display())),
+            };
             return Err(error.hint(format!("to replace it, write `:{command}! {}`", file.display())));
         }
     }
     write_atomically(file, &text)?;
-    session.own_files.extend(file.canonicalize().map(|real| (real, text)));
+    // States from before the last load never saw what that load brought in, so they may not write over it.
+    let (known, written) =
+        (session.state.own_files.clone(), file.canonicalize().ok().map(|real| (real, Rc::from(text))));
+    let states = session.undo.iter_mut().map(|(state, _)| state).chain([&mut session.state]);
+    states.filter(|state| state.own_files == known).for_each(|state| state.own_files.extend(written.clone()));
     session.say(&format!("Wrote {}.", file.display()));
     Ok(())
 }

@@ -74,8 +74,8 @@ fn carry_out(session: &mut Session, entry: &str) -> Result<()> {
         _ => session.edit(Edit::Statements(entry.to_owned())),
     };
     outcome.map_err(|mistake| match entry.split_whitespace().next().and_then(commands::find) {
-        Some(command) if command.name != "tiebreak" => {
-            mistake.hint(format!("a command starts with a colon: `{}`", command.usage()))
+        Some(command) if command.name != "tiebreak" && !entry.contains(['<', '>', '+', '*']) => {
+            Diagnostic::error("a command starts with a colon").hint(format!("write `{}`", command.usage()))
         }
         _ => mistake,
     })

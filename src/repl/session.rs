@@ -1,6 +1,7 @@
 //! The REPL's state, and each way to change it. A change is tried on a copy, so a mistake changes nothing.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -37,9 +38,26 @@ pub(super) struct State {
     /// The file that was loaded.
     pub file: Option<PathBuf>,
     pub edits: Vec<Edit>,
+    /// The files that this state was loaded from or saved to, with what they held then.
+    pub own_files: Vec<(PathBuf, Rc<str>)>,
     pub solver: Option<Solver>,
     pub time_limit: Option<Duration>,
     pub format: Format,
+}
+
+impl State {
+    pub fn empty(format: Format) -> State {
+        let (edits, own_files) = (Vec::new(), Vec::new());
+        State { draft: Draft::default(), file: None, edits, own_files, solver: None, time_limit: None, format }
+    }
+}
+
+/// The last plan that was shown.
+pub(super) struct Shown {
+    pub plan: Plan,
+    /// The scenario that it is a plan for.
+    pub text: String,
+    pub is_proven: bool,
 }
 
 pub(super) struct Session<'a> {
@@ -49,12 +67,10 @@ pub(super) struct Session<'a> {
     /// The entry being carried out.
     pub entry: String,
     pub limits: Limits,
-    /// The last plan that was shown, and the text that it is a plan for.
-    pub last_plan: Option<(Plan, String)>,
+    pub last_plan: Option<Shown>,
     /// The scenario as it last compiled, for its names.
     pub compiled: Option<Scenario>,
-    /// The files that were loaded or saved here, with what they held then.
-    pub own_files: Vec<(PathBuf, String)>,
+
     pub has_ended: bool,
     base: Commands<'a>,
 }
@@ -62,9 +78,9 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(base: Commands<'a>, limits: Limits) -> Session<'a> {
         let (solver, time_limit, format) = (base.settings.solver, base.settings.time_limit, base.output.format);
-        let state = State { draft: Draft::default(), file: None, edits: Vec::new(), solver, time_limit, format };
-        let (undo, entry, own_files) = (Vec::new(), String::new(), Vec::new());
-        Session { state, undo, entry, limits, last_plan: None, compiled: None, own_files, has_ended: false, base }
+        let state = State { solver, time_limit, ..State::empty(format) };
+        let (undo, entry) = (Vec::new(), String::new());
+        Session { state, undo, entry, limits, last_plan: None, compiled: None, has_ended: false, base }
     }
 
     pub fn commands(&self) -> Commands<'a> {
@@ -169,9 +185,13 @@ impl<'a> Session<'a> {
         let (addition, before) = (Draft::parse(&Source::new("entry", text), &self.limits)?, state.draft.clone());
         state.draft = before.with(&addition, Placement::InPlace).0;
         let compiled = self.tried(&state).or_else(|mistake| {
-            let may_help;
-            (state.draft, may_help) = before.with(&addition, Placement::Last);
-            may_help.then(|| self.tried(&state).ok()).flatten().ok_or(mistake)
+            let mut other_ways =
+                [Placement::Last, Placement::WithInputs].into_iter().map(|placement| before.with(&addition, placement));
+            let mut fits = |(draft, has_replaced): (Draft, bool)| {
+                state.draft = draft;
+                has_replaced.then(|| self.tried(&state).ok()).flatten()
+            };
+            other_ways.find_map(&mut fits).ok_or(mistake)
         })?;
         if addition.has_tiebreak() {
             compiled.judges(&self.base.settings, self.base.settings.budget())?;
@@ -184,7 +204,13 @@ impl<'a> Session<'a> {
         let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
         let text = draft::with_paths(source, &self.limits, |path| folder.join(path))?;
         let draft = Draft::parse(&Source::new(&source.name, text), &self.limits)?;
-        let state = State { draft, file: file.map(Path::to_owned), edits: Vec::new(), ..self.state.clone() };
+        let state = State {
+            draft,
+            file: file.map(Path::to_owned),
+            edits: Vec::new(),
+            own_files: Vec::new(),
+            ..self.state.clone()
+        };
         self.tried(&state).map(|compiled| (state, compiled))
     }
 
@@ -199,7 +225,7 @@ impl<'a> Session<'a> {
                 )
             })?;
         }
-        self.own_files.extend(file.canonicalize().map(|real| (real, source.text)));
+        state.own_files = file.canonicalize().map(|real| (real, source.text.into())).into_iter().collect();
         self.commit(state, Some(compiled));
         Ok(())
     }

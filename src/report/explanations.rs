@@ -10,7 +10,11 @@ use crate::model::Model;
 use crate::outcome::{Outcome, Proof, Status};
 
 pub(crate) fn why(style: Style, why: &Why) -> String {
-    let Some(reversed) = &why.reversed else { return text::outcome(style, &why.best, None) };
+    let Some(reversed) = &why.reversed else {
+        let mut page = Page::new(style);
+        page.line(format!("There is no proven best plan, so the decision on {} cannot be explained.", why.option));
+        return [page.finish(), text::summary(&why.best)].concat();
+    };
     let (mut page, option) = (Page::new(style), &why.option);
     let (state, reversal) = if why.is_chosen { ("in", "Leaving it out") } else { ("not in", "Taking it") };
     page.toned(Tone::Strong, format!("{option} is {state} the best plan."));

@@ -62,14 +62,19 @@ fn draw(chart: &Chart, image: &mut String) -> std::result::Result<(), DrawingAre
         plot.draw_series(LineSeries::new(line_through(run, chart.is_staircase), PLAN.mix(0.5).stroke_width(3)))?;
     }
     let radius = if chart.marks.len() > 60 { 4 } else { 7 };
-    let kinds: [(&str, ShapeStyle, fn(&Mark) -> bool); 3] = [
-        ("best plan", PLAN.filled(), |mark| mark.is_proven && !mark.is_new),
-        ("the plan changes", CHANGE.filled(), |mark| mark.is_proven && mark.is_new),
-        ("not proven best", PLAN.stroke_width(2), |mark| !mark.is_proven),
+    // The last part is whether a mark is new, if it is proven.
+    let kinds = [
+        ("best plan", PLAN.filled(), Some(false)),
+        ("the plan changes", CHANGE.filled(), Some(true)),
+        ("not proven best", PLAN.stroke_width(2), None),
     ];
-    for (name, style, belongs) in kinds {
-        let points: Vec<(f64, f64)> =
-            chart.marks.iter().filter(|mark| belongs(mark)).filter_map(|mark| Some((mark.x, mark.y?))).collect();
+    for (name, style, kind) in kinds {
+        let points: Vec<(f64, f64)> = chart
+            .marks
+            .iter()
+            .filter(|mark| mark.is_proven.then_some(mark.is_new) == kind)
+            .filter_map(|mark| Some((mark.x, mark.y?)))
+            .collect();
         if !points.is_empty() {
             let series = plot.draw_series(points.into_iter().map(|point| Circle::new(point, radius, style)))?;
             series.label(name).legend(move |(x, y)| Circle::new((x + 8, y), 7, style));

@@ -29,10 +29,9 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
         page.line(match (ties.found, ties.complete) {
             (1, true) => "Ties: none. This is the only best plan.".to_owned(),
             (found, true) => format!("Ties: {found} plans are equally good. {}", settled(&ties.settlement)),
-            (found, false) => format!(
-                "Ties: only the first {found} were listed, and there may be more. {}",
-                settled(&ties.settlement)
-            ),
+            (found, false) => {
+                format!("Ties: the list was cut short, and has only the first {found}. {}", settled(&ties.settlement))
+            }
         });
     }
     page.toned(Tone::Faint, format!("Solver: {}, because {}.", outcome.solver, outcome.reason));

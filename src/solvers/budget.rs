@@ -12,6 +12,8 @@ pub(crate) struct Budget<'a> {
     pub deadline: Option<Instant>,
     pub cancel: &'a Arc<AtomicBool>,
     pub watcher: Option<Watcher<'a>>,
+    /// A cap on each search's tree, for work that is only a courtesy.
+    pub most_nodes: Option<u64>,
 }
 
 impl<'a> Budget<'a> {
@@ -29,6 +31,6 @@ impl<'a> Budget<'a> {
     where
         'a: 'b,
     {
-        Budget { deadline: self.deadline, cancel: self.cancel, watcher }
+        Budget { deadline: self.deadline, cancel: self.cancel, watcher, most_nodes: self.most_nodes }
     }
 }

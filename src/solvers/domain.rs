@@ -23,7 +23,9 @@ struct Slack {
 pub(super) struct Domain {
     pub lower: Vec<i64>,
     pub upper: Vec<i64>,
-    /// The problem's rows, and last the gain, whose low side is the floor.
+    /// How wide each range was at the start.
+    widths: Vec<i64>,
+    /// The problem's rows, and last the gain, whose low side is the floor. The farthest-reaching terms come first.
     terms: Lists<(u32, i128)>,
     columns: Lists<(u32, i128)>,
     slacks: Vec<Slack>,
@@ -36,9 +38,13 @@ pub(super) struct Domain {
 
 impl Domain {
     pub fn new(problem: &Problem) -> Domain {
-        let (mut terms, mut slacks) = (Lists::default(), Vec::new());
+        let (mut terms, mut slacks, mut sorted) = (Lists::default(), Vec::new(), Vec::new());
         let mut add = |row: &mut dyn Iterator<Item = (u32, i128)>, low: i128, high: i128| {
-            terms.push(row);
+            sorted.extend(row);
+            sorted.sort_by_key(|&(variable, coefficient): &(u32, i128)| {
+                -coefficient.abs() * i128::from(problem.range(variable))
+            });
+            terms.push(sorted.drain(..));
             let mut slack = Slack { below_high: high, above_low: -low, widest: 0 };
             for &(variable, coefficient) in &terms[slacks.len()] {
                 let ends = [&problem.lower, &problem.upper].map(|end| coefficient * i128::from(end[variable as usize]));
@@ -57,6 +63,7 @@ impl Domain {
         Domain {
             lower: problem.lower.clone(),
             upper: problem.upper.clone(),
+            widths: (0..problem.len() as u32).map(|variable| problem.range(variable)).collect(),
             columns: Lists::grouped(problem.len(), || (0..terms.len()).flat_map(entries)),
             terms,
             floor: -UNLIMITED,
@@ -163,10 +170,13 @@ impl Domain {
         for position in self.terms.range(row) {
             let (variable, coefficient) = self.terms.items()[position];
             let (lower, upper) = (self.lower[variable as usize], self.upper[variable as usize]);
+            let size = coefficient.abs();
+            if size * i128::from(self.widths[variable as usize]) <= least_slack {
+                break;
+            }
             if lower == upper {
                 continue;
             }
-            let size = coefficient.abs();
             let reach = size * i128::from(upper - lower);
             if reach > least_slack {
                 let steps = |slack: i128| {

@@ -58,7 +58,7 @@ fn reach(answer: &Answer) -> Option<i128> {
 
 fn solve_part(problem: Problem, floor: i128, budget: Budget) -> Answer {
     match specialised(&problem) {
-        None if cfg!(feature = "highs") && mip::is_well_scaled(&problem) => {
+        None if cfg!(feature = "highs") && budget.most_nodes.is_none() && mip::is_well_scaled(&problem) => {
             let first = search::solve_simplified(
                 problem.clone(),
                 floor,

@@ -18,6 +18,7 @@ mod terms;
 
 use std::fmt;
 
+use answer::Found;
 pub(crate) use answer::{Answer, Listing, Misfit, Sink};
 pub(crate) use budget::Budget;
 pub(crate) use cut::Network;
@@ -157,6 +158,17 @@ impl Prepared {
             specialised if self.may_have_plan => specialised.solve(&self.problem, floor, budget),
             _ => Answer::proven(None),
         };
+        if let (None, Some(bound)) = (&answer.best, answer.open_bound)
+            && self.problem.admits(&self.problem.lower)
+        {
+            // Taking as little as can be is often valid, and a stopped run should have something to show.
+            let least = Found { counts: self.problem.lower.clone(), value: self.problem.value(&self.problem.lower) };
+            answer = Answer {
+                is_numeric: answer.is_numeric,
+                handover: answer.handover,
+                ..Answer::stopped(Some(least), bound)
+            };
+        }
         answer.best.take_if(|best| best.value < floor);
         answer.open_bound.take_if(|bound| *bound < floor);
         Ok(answer)

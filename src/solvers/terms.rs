@@ -70,18 +70,21 @@ impl Problem {
             let reach = reach.map(|(option, coefficient)| coefficient * i128::from(self.upper[option as usize]));
             term.constant + reach.sum::<i128>() + if sign < 0 { term.finish * self.queues.longest_finish } else { 0 }
         };
+        // Counting in the amounts' common unit lets bounds round down to values that can occur.
+        let amounts = terms.iter().flat_map(|term| term.coefficients.iter().chain([&term.constant, &term.finish]));
+        let unit = amounts.fold(0, |unit, &amount| if unit == 1 { 1 } else { num_integer::gcd(unit, amount) }).max(1);
         let least_end = |sign: i128| {
-            let end = terms.iter().map(|term| end(term, sign)).min().filter(|end| end.abs() < 1 << 62);
+            let end = terms.iter().map(|term| end(term, sign) / unit).min().filter(|end| end.abs() < 1 << 62);
             end.map(|end| end as i64).ok_or(TooLarge::Numbers)
         };
         let least = self.add_variable(least_end(-1)?, least_end(1)?);
         for term in terms {
             let mut surplus = term.clone();
             surplus.options.push(least);
-            surplus.coefficients.push(-1);
+            surplus.coefficients.push(-unit);
             self.require_at_least(&surplus, 0)?;
         }
-        self.set_gain(&Linear::count(vec![least]))
+        self.set_gain(&Linear { options: vec![least], coefficients: vec![unit], ..Linear::default() })
     }
 
     /// The same problem with a linear gain, and the amount to add to its values.

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::base::Span;
+use crate::base::{Diagnostic, Span};
 use crate::model::Number;
 
 /// An index into [`Ast::words`].
@@ -15,6 +15,23 @@ pub(crate) struct Ast {
     pub statements: Vec<Statement>,
     /// Every distinct name and text.
     pub words: Words,
+    pub mentions: Vec<Mention>,
+    pub doubts: Vec<Diagnostic>,
+}
+
+/// A text that is matched against a column, an attribute, or a family's keys.
+#[derive(Debug)]
+pub(crate) struct Mention {
+    pub owner: Word,
+    pub text: Name,
+    pub kind: MentionKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MentionKind {
+    Wanted,
+    Excluded,
+    Key { position: usize },
 }
 
 #[derive(Clone, Copy, Debug)]

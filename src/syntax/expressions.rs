@@ -44,7 +44,7 @@ fn innermost(mut pair: Pair) -> Pair {
 impl Builder<'_> {
     pub(super) fn expression(&mut self, pair: Pair) -> Result<Expr> {
         let pair = innermost(pair);
-        let whole = span(&pair);
+        let (whole, is_group) = (span(&pair), pair.as_rule() == Rule::group);
         let kind = match pair.as_rule() {
             Rule::number => self.number(Parts::of(pair))?,
             Rule::text => ExprKind::Text(self.text(pair).word),
@@ -71,7 +71,11 @@ impl Builder<'_> {
                 }
             }
         };
-        Ok(Expr { kind, span: whole })
+        let expression = Expr { kind, span: whole };
+        if !is_group {
+            self.note(&expression);
+        }
+        Ok(expression)
     }
 
     /// Expressions, for as long as only commas, `and` or `or` part them.
@@ -192,7 +196,9 @@ impl Builder<'_> {
     pub(super) fn reference(&mut self, pair: Pair) -> Result<Reference> {
         let whole = span(&pair);
         let mut parts = Parts::of(pair);
-        Ok(Reference { name: self.name(parts.next()), keys: self.operands(&mut parts)?, span: whole })
+        let reference = Reference { name: self.name(parts.next()), keys: self.operands(&mut parts)?, span: whole };
+        self.note_slice(&reference);
+        Ok(reference)
     }
 
     pub(super) fn selection(&mut self, pair: Pair) -> Result<Selection> {

@@ -94,7 +94,9 @@ impl<'a> Stop<'a> {
         if self.before.len() > 1 || STATEMENT_WORDS.contains(&word) || self.after.first().is_some_and(rule_word) {
             return None;
         }
+        let is_data = matches!(self.after.first(), Some(&("," | ";")));
         let hint = match (word.to_lowercase().as_str(), self.after.first()) {
+            _ if is_data => "if this is a data file, name it in a scenario: `options item from \"items.csv\"`".into(),
             (_, Some(&"=")) => format!("a constant is written `let {word} = …`"),
             (_, Some(&("<" | ">" | "≤" | "≥"))) => {
                 format!("a limit is written `resource {word} <= …` or `require {word} <= …`")
@@ -176,6 +178,9 @@ impl<'a> Stop<'a> {
             [digits, ..] if is_number(digits) && previous == "choose" => {
                 "say `exactly`, `at most` or `at least` before the number"
             }
+            [digits, ..] if is_number(digits) && digits.ends_with(char::is_alphabetic) && digits.contains('_') => {
+                "a name that starts with a digit is written with `_` before it: `_2027_cost`"
+            }
             [digits, ..] if is_number(digits) && digits.ends_with(char::is_alphabetic) => {
                 "write the number in full (`50_000`), and `*` to multiply (`2 * cost`)"
             }
@@ -194,6 +199,12 @@ impl<'a> Stop<'a> {
         };
         if let Some(keyword) = intended {
             return Some(format!("did you mean `{keyword}`?"));
+        }
+        if self.before.last() == Some(&"not") && self.before.contains(&"needs") {
+            return Some(format!("for options that never go together, write `… excludes {found}`"));
+        }
+        if found == "where" && self.opening() == "require" {
+            return Some("to rule many options out, write `choose exactly 0 of NAME where …`".into());
         }
         if found == "from" && self.opening() == "option" {
             return Some("write `options`, with an s, to make one option for each row".into());

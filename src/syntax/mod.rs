@@ -1,6 +1,7 @@
 //! Text to [`Ast`]. This is the only module that knows pest.
 
 mod ast;
+mod doubts;
 mod expressions;
 mod layout;
 mod mistakes;
@@ -33,29 +34,33 @@ pub(crate) const STATEMENT_WORDS: [&str; 14] = [
 pub(crate) fn parse(source: &Source, limits: &Limits) -> Result<Ast> {
     let text = layout::blanked(source, limits)?;
     let pairs = Grammar::parse(Rule::scenario, &text).map_err(|error| mistakes::explain(source, &text, &error))?;
-    let mut words = Words::default();
-    let statements = Builder { source, words: &mut words, clause_end: None }.statements(pairs)?;
-    Ok(Ast { statements, words })
+    let mut ast = Ast::default();
+    ast.statements = Builder { source, ast: &mut ast, clause_end: None }.statements(pairs)?;
+    Ok(ast)
 }
 
-/// Parses one expression, adding its names to `words`.
-pub(crate) fn parse_expression(source: &Source, words: &mut Words, limits: &Limits) -> Result<Expr> {
+/// Parses one expression, adding its names to those of `ast`.
+pub(crate) fn parse_expression(source: &Source, ast: &mut Ast, limits: &Limits) -> Result<Expr> {
     let text = layout::blanked(source, limits)?;
     let pairs = Grammar::parse(Rule::lone_value, &text).map_err(|error| mistakes::explain(source, &text, &error))?;
-    Builder { source, words, clause_end: None }.expression(Parts(pairs.peekable()).next())
+    // Notes about it would point into another text.
+    let mut own = Ast { words: std::mem::take(&mut ast.words), ..Ast::default() };
+    let expression = Builder { source, ast: &mut own, clause_end: None }.expression(Parts(pairs.peekable()).next());
+    ast.words = own.words;
+    expression
 }
 
 /// Builds the tree from the parser's pairs.
 struct Builder<'a> {
     source: &'a Source,
-    words: &'a mut Words,
+    ast: &'a mut Ast,
     /// Where the `within` clause that is being read ends. A `%` there belongs to the clause.
     clause_end: Option<u32>,
 }
 
 impl Builder<'_> {
     fn word(&mut self, text: &str) -> Word {
-        self.words.get_index_of(text).unwrap_or_else(|| self.words.insert_full(text.nfc().collect()).0)
+        self.ast.words.get_index_of(text).unwrap_or_else(|| self.ast.words.insert_full(text.nfc().collect()).0)
     }
 
     fn name(&mut self, pair: Pair) -> Name {

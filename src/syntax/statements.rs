@@ -56,7 +56,9 @@ impl Builder<'_> {
     fn table_source(&mut self, pair: Pair) -> Result<TableSource> {
         if pair.as_rule() == Rule::raw_block {
             let body = raw_body(pair);
-            let origin = TableOrigin::InPlace(layout::table_rows(self.source.slice(body)));
+            let rows = layout::table_rows(self.source.slice(body));
+            self.note_hashes(body, &rows);
+            let origin = TableOrigin::InPlace(rows);
             return Ok(TableSource { origin, readings: Vec::new(), span: body });
         }
         let whole = span(&pair);

@@ -17,6 +17,14 @@ use crate::solvers::Budget;
 
 pub(crate) type Comparer = Arc<dyn Fn(&Plan, &Plan) -> Ordering + Send + Sync>;
 
+type Setup = Arc<dyn Fn(&mut rhai::Engine) + Send + Sync>;
+type Printer = Arc<dyn Fn(&str) + Send + Sync>;
+/// Plans that a rule cannot tell apart.
+type Class = Vec<Plan>;
+
+/// The scores of the first two plans, as text.
+type Leaders = Option<(String, String)>;
+
 /// One way to decide ties.
 #[derive(Clone)]
 pub(crate) enum Tiebreak {
@@ -29,8 +37,8 @@ pub(crate) enum Tiebreak {
 /// What a host program adds to the scripts' engine.
 #[derive(Clone, Default)]
 pub(crate) struct Host {
-    pub setups: Vec<Arc<dyn Fn(&mut rhai::Engine) + Send + Sync>>,
-    pub printer: Option<Arc<dyn Fn(&str) + Send + Sync>>,
+    pub setups: Vec<Setup>,
+    pub printer: Option<Printer>,
 }
 
 enum Judge {
@@ -100,7 +108,7 @@ impl Judges {
     }
 
     /// Splits plans into classes that one rule cannot tell apart, best first, and shows the first two scores.
-    fn split(&self, judge: &Judge, plans: &[Plan]) -> Judged<(Vec<Vec<Plan>>, Option<(String, String)>)> {
+    fn split(&self, judge: &Judge, plans: &[Plan]) -> Judged<(Vec<Class>, Leaders)> {
         let scores: Vec<Score> = match (judge, &self.sandbox) {
             (Judge::Script(script), Some(sandbox)) if script.has_score() => {
                 plans.iter().map(|plan| sandbox.score(script, plan)).collect::<Judged<_>>()?

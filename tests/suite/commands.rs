@@ -164,6 +164,7 @@ fn names_stay_text_in_charts() {
         "let s = \"a\"\nfor n in 1..3 { option x[n] { v: n, t: \"<b>&\" } }\nmaximize sum(v of x where t == s or t < \"'\")",
     );
     assert_eq!(folder.run(&["sweep", "s.allot", "s=<b>&,</text>", "--svg", "chart.svg"]).exit, 0);
+    folder.run(&["sweep", "s.allot", "s=a,b", "--svg", "s.allot"]).assert_fails(1, &["not replaced"]);
     let image = folder.read("chart.svg");
     let document = roxmltree::Document::parse(&image).unwrap();
     let labels: Vec<&str> =
@@ -203,6 +204,7 @@ fn mistakes_on_the_command_line_exit_with_2() {
         &["s.allot", "--time-limit", "-1"],
         &["s.allot", "--set", "a"],
         &["sweep", "s.allot", "a=1..5:0"],
+        &["sweep", "s.allot", "a=50-150"],
     ] {
         folder.run(arguments).assert_fails(2, &["error"]);
     }

@@ -55,6 +55,13 @@ fn every_kind_of_file_comes_in_every_encoding() {
 }
 
 #[test]
+fn a_stray_byte_spoils_nothing_and_an_unknown_code_page_is_refused() {
+    assert_reads_as_clean(&with_data([CLEAN.as_bytes(), b"cr\xe8me,9999,1\n"].concat()), &"a stray byte");
+    let cyrillic = encoding_rs::WINDOWS_1251.encode("name,unit_cost,value\nМолоко,1,2\n").0;
+    with_data(cyrillic).run(&["s.allot"]).assert_fails(1, &["code page", "CSV UTF-8"]);
+}
+
+#[test]
 fn layouts_and_spellings_read_as_the_clean_file() {
     let shifted: String = CLEAN
         .lines()
@@ -90,6 +97,9 @@ fn what_cannot_be_read_one_way_is_refused_with_its_place() {
     read(&CLEAN.replace("tea", "\"tea")).assert_fails(1, &["d.csv:3:1", "never closed"]);
     read(&CLEAN.replace("tea", "milk")).assert_fails(1, &["declared twice", "d.csv:4:1"]);
     read("name,unit_cost,value,Value\na,1,2,3\n").assert_fails(1, &["two columns are called `value`"]);
+    read("name,unit_cost,value,notes\na,1,5,\nb,1,200,7,\nc,3,3,\n").assert_fails(1, &["d.csv:3:", "5 cells"]);
+    read("name,unit_cost,value\na,$1,5\nb,£1,7\n").assert_fails(1, &["d.csv:3:3", "mixes currencies"]);
+    read("name,unit_cost,value\na,1.200 €,5\n").assert_fails(1, &["1.2 or 1200"]);
     read("").assert_fails(1, &["is empty"]);
 }
 
@@ -107,16 +117,23 @@ fn with_clauses_settle_a_reading() {
 #[test]
 fn doubtful_tables_get_a_warning() {
     read(&format!("{CLEAN}Total,2700,16\n")).assert_fails(0, &["looks like a total", "d.csv:5:"]);
+    read(&format!("{CLEAN}Subtotal west,2699,16\nsoup,1,1\n")).assert_fails(0, &["looks like a total", "d.csv:5:"]);
+    let filtered = with_data(format!("{CLEAN}Total,2700,16\n"))
+        .with("s.allot", SCENARIO.replace("csv\"", "csv\" where name != \"Total\""));
+    assert_eq!(filtered.run(&["s.allot"]).stderr, "");
     read("name,unit_cost,value\n").assert_fails(0, &["no rows"]);
     read("name,,unit_cost,value\na,note,1,2\n").assert_fails(0, &["has no name"]);
 }
 
 #[test]
 fn keys_match_as_a_person_expects() {
-    let folder = with_data("name,unit_cost,value\n1.0,1,-1\n007,1,-2\n7,1,-4\nData Lake,1,0\n");
+    let folder = with_data("name,unit_cost,value\n1.0,1,-1\n007,1,-2\n7,1,-4\n");
     let with = |rule: &str| folder.write("s.allot", format!("{SCENARIO}{rule}"));
     with("require item[1]\nrequire item[\"007\"]");
     assert_eq!(best(&folder), "-3");
+    folder.write("d.csv", "name,unit_cost,value\nData\u{a0}Lake,1,-5\n");
+    with("require item[\"Data Lake\"]");
+    assert_eq!(best(&folder), "-5");
     with("require item[\"data  lake\"]");
     folder.run(&["s.allot"]).assert_fails(1, &["item[\"Data Lake\"]", "only in case or spaces"]);
 }
@@ -146,7 +163,8 @@ fn workbooks_give_what_their_cells_show() {
     };
     assert_eq!(best(&open("", error_in(6))), "2/5");
     open("", error_in(5)).run(&["s.allot"]).assert_fails(1, &["#DIV/0!", "(sheet 2027):5:6"]);
-    let two_sheets = || workbook(|book| _ = book.add_worksheet().write(0, 0, "other"));
+    assert_eq!(best(&open("", workbook(|book| _ = book.add_worksheet().write(0, 0, "Read me")))), "2/5");
+    let two_sheets = || workbook(|book| _ = book.add_worksheet().write_row(0, 0, ["Name", "Value"]));
     open("", two_sheets()).run(&["s.allot"]).assert_fails(1, &["with sheet \"2027\""]);
     assert_reads_as_clean(&open("with sheet \"2027\"", two_sheets()), &"two sheets");
     open("", two_sheets()[..900].to_vec()).run(&["s.allot"]).assert_fails(1, &["as a workbook"]);

@@ -145,3 +145,57 @@ fn dense_needs_agree_with_search() {
         );
     }
 }
+
+/// None of these would end, or end with a proof, if its solver met it head on.
+#[test]
+fn models_that_invite_endless_enumeration_are_proven() {
+    for (text, value) in [
+        (
+            "for n in 1..200 { option x[n] { w: 100_000 + n * n * n * 7919 mod 99_991 } }\nresource w <= 1e7\nmaximize w",
+            "10000000",
+        ),
+        (
+            "for n in 1..5000 { option x[n] { w: 2 + 2 * (n * 7919 mod 499) } }\nresource w <= 1_000_001\nmaximize w",
+            "1000000",
+        ),
+        (
+            "option a { w: 19 } up to 1e9\noption b { w: 2 } up to 1e9\noption c { w: 20 } up to 1e9\nresource w == 988_492_473\na excludes b\nminimize a",
+            "7",
+        ),
+        (
+            "for q in 1..4 { queue m[q] }\nfor j in 1..21, q in 1..4 { option x[j, q] { job: j, m[q]: 30 } }\nchoose one of x per job\nminimize max(finish)",
+            "180",
+        ),
+        (
+            "for q in 1..2 { queue m[q] }\nfor j in 1..1000, q in 1..2 { option x[j, q] { job: j, m[q]: j } }\nchoose one of x per job\nminimize sum(finish)",
+            "83708750",
+        ),
+    ] {
+        let outcome = Folder::with_scenario(text).json(&["s.allot", "--time-limit", "60"]);
+        assert_eq!((&outcome["status"], values(&outcome["plans"][0])), (&"optimal".into(), vec![value]), "{text}");
+    }
+}
+
+#[test]
+fn a_plain_conflict_is_found_among_hard_rules() {
+    let text = crate::support::hard_scenario().replace("<=", "==") + "require x[0]\nrequire not x[0]";
+    let outcome = Folder::with_scenario(&text).json(&["s.allot"]);
+    assert_eq!((outcome["conflict"].as_array().unwrap().len(), &outcome["minimal"]), (2, &true.into()));
+}
+
+#[test]
+fn a_run_that_is_stopped_at_once_still_has_a_plan() {
+    let jobs = "for j in 1..30, q in 1..3 { option x[j, q] { job: j, place: q, cost: j * q mod 7 } }\nchoose one of x per job\n";
+    let items = "for n in 1..50 { option x[n] { w: 1000 + n * n, v: 1100 + n * n } }\nresource w <= 30_000\n";
+    for text in [
+        format!("{jobs}choose at most 10 of x per place\nminimize cost"),
+        format!("{items}maximize v"),
+        format!("{items}x[1] needs x[2]\nmaximize v"),
+    ] {
+        assert_eq!(
+            Folder::with_scenario(&text).json(&["s.allot", "--time-limit", "0"])["status"],
+            "feasible",
+            "{text}"
+        );
+    }
+}

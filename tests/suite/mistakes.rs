@@ -88,3 +88,27 @@ fn a_file_past_the_size_limit_is_not_read() {
     std::fs::File::create(folder.path("large.csv")).unwrap().set_len(200 << 20).unwrap();
     folder.run(&["s.allot"]).assert_fails(1, &["bytes in one file"]);
 }
+
+#[test]
+fn a_rule_that_quietly_misses_gets_a_warning() {
+    let data = "name,region,cost,value,2027\nroof,North,60,90,1\nlift,South,50,60,2\nramp,north,5,6,3\n";
+    let run =
+        |text: &str| Folder::with_scenario(&format!("{OPENING}{text}\n")).with("items.csv", data).run(&["s.allot"]);
+    for (text, phrase) in [
+        ("choose at most 1 of item where region == \"Soutj\"", "did you mean `South`?"),
+        ("choose at most 1 of item where region in [\"south\"]", "only in case or spaces"),
+        ("choose at most 1 of item where region == \"North\"", "also spelled \"north\""),
+        ("choose at most 1 of item where \"Region\" == \"South\"", "two fixed texts"),
+        ("choose at most 1 of item per region", "two groups"),
+        ("option do[\"a\", \"Ann\"]\nchoose at most 1 of do[\"Ann\", *]", "no `do` has \"Ann\""),
+        ("resource cost <= min(1,200, 2,500)", "two numbers"),
+        ("let due = 2027-01-15", "not a date"),
+        ("let slack = 3%\nmaximize value within slack", "`within slack%`"),
+        ("table t { n, room\n 1, Room #2\n}", "starts a comment"),
+        ("option van { valeu: 1 }\nmaximize value", "did you mean `value`?"),
+    ] {
+        run(text).assert_fails(0, &["warning", phrase]);
+    }
+    run("maximize sum(2027 of item)").assert_fails(1, &["`_2027`"]);
+    assert_eq!(run("let steps = [100,200]\nmaximize _2027 - count(item where region != \"closed\")").stderr, "");
+}

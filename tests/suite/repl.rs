@@ -101,6 +101,12 @@ fn declaring_again_replaces() {
 }
 
 #[test]
+fn a_constant_can_be_redefined_from_a_later_one() {
+    let entries = ["let a = 1", "let b = 2 * a", "let c = 3", "let d = c + 1", "let a = d", "b"];
+    assert_eq!(session(&Folder::new(), &entries).stdout, "8\n");
+}
+
+#[test]
 fn what_is_saved_solves_to_the_same_plan_from_its_new_folder() {
     let folder = Folder::with_examples().with("far/away/keep", "");
     let entries = [

@@ -86,6 +86,8 @@ fn files_are_read_afresh() {
     folder.write("s.allot", "option a { v: 1 }\noption b { v: 555 }\n");
     terminal.enters(":reload");
     assert!(terminal.enters("v").contains("555"));
+    terminal.enters(":undo");
+    assert!(terminal.enters(":save s.allot").contains("has changed") && folder.read("s.allot").contains("555"));
 }
 
 #[test]

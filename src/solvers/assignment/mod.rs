@@ -18,7 +18,8 @@ use crate::model::{Lists, NO_RULE, Rows};
 enum Run<'a> {
     Placed(Box<Paths<'a>>),
     Infeasible,
-    Stopped,
+    /// With a whole plan, if finishing it greedily gave one.
+    Stopped(Option<Box<Paths<'a>>>),
 }
 
 fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
@@ -31,9 +32,10 @@ fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
         };
         order.sort_by_cached_key(|&job| std::cmp::Reverse(shortest(job)));
     }
-    for job in order {
+    for (done, &job) in order.iter().enumerate() {
         if budget.is_spent() {
-            return Run::Stopped;
+            let is_whole = order[done..].iter().all(|&job| paths.add_greedily(job)) && paths.meets_least_counts();
+            return Run::Stopped(is_whole.then(|| Box::new(paths)));
         }
         if !paths.add(job) {
             return Run::Infeasible;
@@ -47,17 +49,19 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
     let variables =
         shape.jobs.items().iter().map(|edge| edge.variable as usize).filter(|&variable| variable != NONE as usize);
     variables.for_each(|variable| counts[variable] = problem.upper[variable] - 1);
+    let plan = |paths: Box<Paths>, mut counts: Vec<i64>| {
+        paths.taken().for_each(|variable| counts[variable as usize] += 1);
+        Found { value: problem.value(&counts), counts }
+    };
     match run(problem, shape, budget) {
-        Run::Placed(paths) => {
-            paths.taken().for_each(|variable| counts[variable as usize] += 1);
-            Answer::proven(Some(Found { value: problem.value(&counts), counts }))
-        }
+        Run::Placed(paths) => Answer::proven(Some(plan(paths, counts))),
         Run::Infeasible => Answer::proven(None),
-        Run::Stopped => {
+        Run::Stopped(finished) => {
             let paths = Paths::new(problem, shape);
             let least_costs =
                 shape.jobs.iter().filter_map(|edges| edges.iter().map(|&edge| paths.least_cost(edge)).min());
-            Answer::stopped(None, problem.value(&counts) - least_costs.sum::<i128>())
+            let bound = problem.value(&counts) - least_costs.sum::<i128>();
+            Answer::stopped(finished.map(|paths| plan(paths, counts)), bound)
         }
     }
 }

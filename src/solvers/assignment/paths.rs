@@ -16,6 +16,9 @@ struct Slot {
     holders: Vec<u32>,
     /// How many jobs wait for a holder's duration, itself included. 0 outside queues.
     turn: i128,
+    /// In a queue, its holder's duration. These fall from the end of the queue to its front.
+    ticks: i128,
+
     /// A penalty that makes places reach their least counts before anything else is filled.
     surcharge: i128,
     price: i128,
@@ -101,6 +104,7 @@ impl<'a> Paths<'a> {
                 room,
                 holders: Vec::new(),
                 turn,
+                ticks: 0,
                 surcharge,
                 price: 0,
                 distance: UNLIMITED,
@@ -178,7 +182,7 @@ impl<'a> Paths<'a> {
             if start + cost + per_turn >= self.nearest_free {
                 return;
             }
-            for &number in &self.slots_of[edge.place as usize] {
+            for &number in &self.slots_of[edge.place as usize][self.slots_to_try(job, position)] {
                 let slot = &mut self.slots[number as usize];
                 let offer = cost + per_turn * slot.turn + slot.surcharge + slot.price;
                 let distance = start + offer;
@@ -204,6 +208,44 @@ impl<'a> Paths<'a> {
         }
     }
 
+    /// In a queue, a job need only try the slots next to where its duration belongs. Any other slot is reached at no
+    /// more cost by moving up the jobs in between.
+    fn slots_to_try(&self, job: usize, position: usize) -> std::ops::Range<usize> {
+        let (edge, (held_slot, held_edge)) = (self.edges[position], self.jobs[job].held);
+        let slots = &self.slots_of[edge.place as usize];
+        if !self.shape.places[edge.place as usize].is_queue {
+            return 0..slots.len();
+        }
+        let own = &self.slots[held_slot as usize];
+        if held_edge as usize == position && own.holders.first() == Some(&(job as u32)) && own.turn > 0 {
+            return (own.turn as usize).saturating_sub(2)..own.turn as usize + 1;
+        }
+        let longer =
+            slots.partition_point(|&slot| self.slots[slot as usize].ticks > self.shape.ticks[edge.variable as usize]);
+        longer.saturating_sub(1)..longer + 1
+    }
+
+    /// Gives the job the cheapest place that has room, moving no other. The plan is then no longer best.
+    pub fn add_greedily(&mut self, job: usize) -> bool {
+        let free_slot = |position: usize| {
+            let edge = self.edges[position];
+            let slots = self.slots_of[edge.place as usize]
+                .iter()
+                .rev()
+                .take(2)
+                .map(|&number| (&self.slots[number as usize], number));
+            let free = slots.filter(|(slot, _)| slot.holders.len() < slot.room);
+            free.map(|(slot, number)| {
+                (self.cost(edge) + self.cost_per_turn(edge) * slot.turn + slot.surcharge, number, position)
+            })
+            .min()
+        };
+        let Some((_, slot, position)) = self.shape.jobs.range(job).filter_map(free_slot).min() else { return false };
+        self.slots[slot as usize].via = (job as u32, position as u32);
+        self.shift_along(job, slot as usize);
+        true
+    }
+
     /// Raises prices just enough that every step of the chain is a tie.
     fn raise_prices(&mut self) {
         for number in self.reached.drain(..) {
@@ -224,6 +266,8 @@ impl<'a> Paths<'a> {
         loop {
             let (job, edge) = self.slots[slot].via;
             self.slots[slot].holders.push(job);
+            self.slots[slot].ticks =
+                self.shape.ticks.get(self.edges[edge as usize].variable as usize).copied().unwrap_or(0);
             slot = std::mem::replace(&mut self.jobs[job as usize].held, (slot as u32, edge)).0 as usize;
             if job as usize == newcomer {
                 return;

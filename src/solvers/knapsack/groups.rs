@@ -63,6 +63,12 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
                     problem
                         .free_terms(live.row)
                         .for_each(|(variable, weight)| weights[variable as usize] = (weight * sign) as i64);
+                    // Room that no sum of these weights can fill would only loosen the bound.
+                    let unit = weights
+                        .iter()
+                        .fold(0, |unit, &weight| if unit == 1 { 1 } else { num_integer::gcd(unit, weight) })
+                        .max(1);
+                    let room = room - room.rem_euclid(unit.into());
                     let is_one_sided = live.low == -UNLIMITED || live.high == UNLIMITED;
                     shape.limits.push(Limit {
                         weights,

@@ -40,12 +40,22 @@ macro_rules! for_sides {
 }
 
 pub(super) fn solve(problem: &Problem, shape: &Shape, floor: i128, budget: Budget) -> Answer {
-    let (answer, is_out_of_room) = for_sides!(shape, widen_until_found(problem, shape, floor, budget));
-    if !is_out_of_room || !suits_search(problem, shape) {
+    let branch =
+        |floor: i128, nodes: u64| search::solve(problem.clone(), floor, search::Effort { nodes, nesting: 1 }, budget);
+    // A few options in great quantities make very many states, but only a small tree.
+    let is_few_and_wide = shape.widest_range(problem) > 100 && problem.len() <= 200;
+    if let Some(answer) = is_few_and_wide.then(|| branch(floor, 500)).filter(|answer| answer.open_bound.is_none()) {
         return answer;
     }
-    let rest = search::solve(problem.clone(), answer.next_floor(floor), search::Effort::FULL, budget);
-    Answer { handover: Some("the knapsack had too many close plans"), ..rest.after(answer) }
+    let (answer, is_out_of_room) = for_sides!(shape, widen_until_found(problem, shape, floor, budget));
+    if !is_out_of_room {
+        return answer;
+    }
+    // Under one limit, what defeats the states nearly always defeats a tree too, so it gets only a short try.
+    let rest = branch(answer.next_floor(floor), if suits_search(problem, shape) { u64::MAX } else { 20_000 });
+    let handover =
+        (rest.open_bound.is_none() || suits_search(problem, shape)).then_some("the knapsack had too many close plans");
+    Answer { handover, ..rest.after(answer) }
 }
 
 fn suits_search(problem: &Problem, shape: &Shape) -> bool {
@@ -96,8 +106,9 @@ fn widen_until_found<const SIDES: usize>(
     let Some(priced) = prices::price(&knapsack, budget) else { return (Answer::proven(None), false) };
     let offset = problem.value(&problem.lower);
     let mut pass = new_pass(problem, shape, &priced, budget);
-    let mut best: Option<(i64, Vec<u32>)> = None;
-    let (mut ceiling, mut wanted) = (priced.ceiling, priced.least_value.max(floor - offset));
+    let mut best = priced.greedy_plan();
+    let (mut ceiling, mut wanted) =
+        (priced.ceiling, best.as_ref().map_or(priced.least_value, |best| i128::from(best.0) + 1).max(floor - offset));
     let (mut gap, mut growth, mut last_work, mut end) = (0.0_f64, 2.0_f64, 0, PassEnd::Finished);
     while wanted <= ceiling {
         let target = (priced.ceiling - gap as i128).clamp(wanted, ceiling);

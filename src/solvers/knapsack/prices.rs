@@ -35,6 +35,28 @@ pub(super) struct Priced<const SIDES: usize> {
     pub least_value: i128,
 }
 
+impl<const SIDES: usize> Priced<SIDES> {
+    /// A valid plan's value and swaps, if one pass finds it: shed until all limits hold, then add what fits.
+    pub fn greedy_plan(&self) -> Option<(i64, Vec<u32>)> {
+        let (mut value, mut slack, mut taken) = (self.base_value, self.base_slack, Vec::new());
+        for group in 0..self.swaps.len() {
+            let is_valid = slack.iter().all(|&slack| slack >= 0);
+            let helps = |&number: &usize| {
+                let Swap { value, weights, .. } = self.swaps.items()[number];
+                let harms = (0..SIDES).any(|side| weights[side] > slack[side].max(0));
+                !harms && if is_valid { value > 0 } else { (0..SIDES).any(|side| slack[side] < 0 && weights[side] < 0) }
+            };
+            if let Some(number) = self.swaps.range(group).find(helps) {
+                let swap = self.swaps.items()[number];
+                (0..SIDES).for_each(|side| slack[side] -= swap.weights[side]);
+                value += swap.value;
+                taken.push(number as u32);
+            }
+        }
+        slack.iter().all(|&slack| slack >= 0).then_some((value, taken))
+    }
+}
+
 /// The relaxation has a variable for each choice but the last of each group, which is the one of least value.
 fn relaxed<const SIDES: usize>(knapsack: &Knapsack<SIDES>) -> (Problem, i128) {
     let others = || {
@@ -149,10 +171,22 @@ pub(super) fn price<const SIDES: usize>(knapsack: &Knapsack<SIDES>, budget: Budg
         unordered.push(swaps.iter().copied());
     }
     ranking.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    if SIDES == 1 {
+        // Groups that shed and groups that add take turns, or else equal prices would put all of one kind first.
+        let mut seen = [0_u32; 2];
+        ranking.iter_mut().for_each(|(turn, group, _)| {
+            let count = &mut seen[usize::from(unordered[*group][0].weights[0] > 0)];
+            (*turn, *count) = (f64::from(*count), *count + 1);
+        });
+        ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
     let mut swaps = Lists::default();
     ranking.iter().for_each(|&(_, group, _)| swaps.push(unordered[group].iter().copied()));
     let shortfalls = ranking.iter().map(|&(_, _, shortfall)| shortfall).collect();
     let ceiling = bound_by_count(&problem, &relaxation, budget).map_or(UNLIMITED, |bound| bound + least_value);
     let ceiling = ceiling.min(scaled_bound >> shift).min(problem.loose_bound() + least_value);
+    let unit =
+        choices.iter().fold(0, |unit, choice| if unit == 1 { 1 } else { num_integer::gcd(unit, choice.value) }).max(1);
+    let ceiling = ceiling - ceiling.rem_euclid(unit.into());
     Some(Priced { shift, prices, base, base_value, base_slack, swaps, shortfalls, scaled_bound, ceiling, least_value })
 }

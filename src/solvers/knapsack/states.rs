@@ -138,6 +138,15 @@ impl<const SIDES: usize> Pass<'_, SIDES> {
         trails.each_way(state.trail, pending, visit).map_break(|()| PassEnd::Satisfied)
     }
 
+    #[inline]
+    fn check_clock(&self, step: usize) -> ControlFlow<PassEnd> {
+        if step % 65_536 == 65_535 && self.budget.is_spent() {
+            ControlFlow::Break(PassEnd::Stopped)
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
     fn is_wanted(&self, state: &State<SIDES>) -> bool {
         state.value >= self.wanted && state.excess.iter().all(|&excess| excess <= 0)
     }
@@ -165,20 +174,22 @@ impl<const SIDES: usize> Pass<'_, SIDES> {
             let (first_swap, swap_count) = (priced.swaps.range(group).start, self.affordable(group).len());
             let allowance = outlook.shortfall - self.scaled_target();
             worths.clear();
-            worths.extend(states.iter().map(|state| self.worth(state) + allowance));
             next.clear();
-            next.extend(
-                states
-                    .iter()
-                    .zip(&worths)
-                    .filter(|&(state, &spare)| self.has_future(&state.excess, spare, outlook))
-                    .map(|(state, _)| *state),
-            );
+            for (at, state) in states.iter().enumerate() {
+                self.check_clock(at)?;
+                worths.push(self.worth(state) + allowance);
+                if self.has_future(&state.excess, worths[at], outlook) {
+                    next.push(*state);
+                }
+            }
             for (number, swap) in (first_swap as u32..).zip(&priced.swaps[group][..swap_count]) {
                 let gained =
                     self.worth(&State { excess: swap.weights, value: swap.value, trail: START, swap: NO_SWAP });
                 fresh.clear();
-                for (state, spare) in states.iter().zip(&worths).map(|(state, spare)| (state, spare + gained)) {
+                for (at, (state, spare)) in
+                    states.iter().zip(&worths).map(|(state, spare)| (state, spare + gained)).enumerate()
+                {
+                    self.check_clock(at)?;
                     if spare < 0 && self.wanted >= self.target {
                         continue;
                     }
@@ -192,7 +203,7 @@ impl<const SIDES: usize> Pass<'_, SIDES> {
                     }
                 }
                 if !fresh.is_empty() {
-                    self.merge(&next, &fresh, &mut merged, &mut trails);
+                    self.merge(&next, &fresh, &mut merged, &mut trails)?;
                     std::mem::swap(&mut next, &mut merged);
                 }
                 self.work += states.len() + 4;
@@ -204,7 +215,10 @@ impl<const SIDES: usize> Pass<'_, SIDES> {
                 }
             }
             std::mem::swap(&mut states, &mut next);
-            states.iter_mut().for_each(|state| settle(state, &mut trails));
+            for (at, state) in states.iter_mut().enumerate() {
+                self.check_clock(at)?;
+                settle(state, &mut trails);
+            }
             if states.is_empty() {
                 break;
             }
@@ -227,10 +241,11 @@ impl<const SIDES: usize> Pass<'_, SIDES> {
         second: &[State<SIDES>],
         merged: &mut Vec<State<SIDES>>,
         trails: &mut Trails,
-    ) {
+    ) -> ControlFlow<PassEnd> {
         merged.clear();
         let (mut left, mut right, mut best) = (0, 0, 0);
         while left < first.len() || right < second.len() {
+            self.check_clock(left + right)?;
             let order = |state: &State<SIDES>| (state.excess, -state.value);
             let takes_left =
                 right == second.len() || (left < first.len() && order(&first[left]) <= order(&second[right]));
@@ -251,6 +266,7 @@ impl<const SIDES: usize> Pass<'_, SIDES> {
             }
             merged.push(state);
         }
+        ControlFlow::Continue(())
     }
 }
 

@@ -7,14 +7,15 @@ impl Search<'_> {
     /// Fixes variables one by one to what `wanted` gives, or else to the nearest value that propagation allows.
     fn dive(&mut self, order: impl Iterator<Item = usize>, wanted: impl Fn(&Self, usize) -> i64) -> bool {
         let mark = self.domain.mark();
-        let mut reached_end = true;
-        for (step, at) in order.enumerate() {
+        let (mut reached_end, mut steps) = (true, 0);
+        for at in order {
             let (variable, before) = (at as u32, self.domain.mark());
             if self.domain.is_fixed(variable) {
                 continue;
             }
             let value = wanted(self, at).clamp(self.domain.lower[at], self.domain.upper[at]);
-            reached_end = (step % 256 != 255 || !self.budget.is_spent())
+            steps += 1;
+            reached_end = (steps % 16 != 0 || !self.budget.is_spent())
                 && [value, value - 1, value + 1].into_iter().any(|count| {
                     self.domain.undo(before);
                     self.domain.assume(Change { variable, lower: count, upper: count })

@@ -19,7 +19,7 @@ use super::domain::{Change, Domain};
 use super::lp::Relaxation;
 use super::simplify::simplify;
 use super::{Budget, Problem};
-use crate::model::UNLIMITED;
+use crate::model::{Row, Rows, UNLIMITED};
 
 /// How much work a search may do. Counting nodes, not seconds, keeps results the same on every run.
 #[derive(Clone, Copy)]
@@ -66,6 +66,8 @@ struct Search<'a> {
     history: branching::History,
     /// Only plans of at least this value are wanted.
     floor: i128,
+    /// The rows with two sides and mixed coefficients, which whole numbers may be unable to meet.
+    narrow_rows: Rows,
     /// Every plan's value is a multiple of this.
     step: i128,
     best: Option<Found>,
@@ -75,7 +77,13 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(problem: Problem, floor: i128, budget: Budget<'a>) -> Search<'a> {
         let divisor = |step: i128, gain: &i128| if step == 1 { 1 } else { num_integer::gcd(step, *gain) };
+        let mut narrow_rows = Rows::default();
+        problem
+            .rows()
+            .filter(|row| !row.is_unit() && row.terms().any(|(_, size)| size.abs() > (row.high - row.low + 1).max(1)))
+            .for_each(|row| narrow_rows.push_row(row));
         let mut search = Search {
+            narrow_rows,
             domain: Domain::new(&problem),
             relaxation: Relaxation::new(&problem),
             history: branching::History::new(problem.len()),
@@ -109,6 +117,9 @@ impl<'a> Search<'a> {
 
     /// Propagates and bounds the present ranges, and narrows them by the bound. `None` if no wanted plan is left.
     fn bound(&mut self) -> Option<i128> {
+        if !self.narrow_rows.iter().all(|row| self.has_multiple_between_sides(row)) {
+            return None;
+        }
         let mut rounds = 0;
         loop {
             let (domain, relaxation) = (&mut self.domain, &mut self.relaxation);
@@ -131,6 +142,19 @@ impl<'a> Search<'a> {
                 return Some(bound - bound.rem_euclid(self.step));
             }
         }
+    }
+
+    /// What is still free can only add multiples of its common divisor, which a relaxation does not see.
+    fn has_multiple_between_sides(&self, row: Row) -> bool {
+        let (mut divisor, mut base) = (0, 0);
+        for (variable, coefficient) in row.terms() {
+            base += coefficient * i128::from(self.domain.lower[variable as usize]);
+            divisor = if self.domain.is_fixed(variable) { divisor } else { num_integer::gcd(divisor, coefficient) };
+            if divisor == 1 {
+                return true;
+            }
+        }
+        divisor == 0 || (base - row.low).rem_euclid(divisor) <= row.high - row.low
     }
 
     /// The relaxation's plan, rounded into the present ranges.

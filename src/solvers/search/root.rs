@@ -32,6 +32,7 @@ impl RootBound {
 const SMALL: usize = 45;
 
 pub(in crate::solvers) fn solve(problem: Problem, floor: i128, mut effort: Effort, budget: Budget) -> Answer {
+    effort.nodes = effort.nodes.min(budget.most_nodes.unwrap_or(u64::MAX));
     let mut search = Search::new(problem, floor, budget);
     if !search.domain.propagate() {
         return Answer::proven(None);

@@ -4,18 +4,19 @@ use num_rational::Ratio;
 
 pub type Exact = Ratio<i128>;
 pub type Counts = Vec<i64>;
-pub type Amount = std::rc::Rc<dyn Fn(&[i64]) -> Exact>;
+pub type OfPlan<T> = dyn Fn(&[i64]) -> T;
+pub type Amount = std::rc::Rc<OfPlan<Exact>>;
 
 pub struct Rule {
     pub text: String,
-    pub holds: Box<dyn Fn(&[i64]) -> bool>,
+    pub holds: Box<OfPlan<bool>>,
 }
 
 pub struct Goal {
     pub text: String,
     pub is_minimized: bool,
     /// `None` where the denominator is not above 0.
-    pub value: Box<dyn Fn(&[i64]) -> Option<Exact>>,
+    pub value: Box<OfPlan<Option<Exact>>>,
     /// An amount, or a percentage.
     pub within: Option<(i128, bool)>,
 }
