@@ -77,9 +77,12 @@ def overrun(allot: Allot, arguments: Sequence[str], limit: float) -> float:
 
 
 def overruns(allot: Allot, make: Maker) -> list[float]:
-    late = [overrun(allot, workloads.divisions(make, 200, is_correlated=True)[0], 0.1)]
-    late += [overrun(allot, workloads.queues(make, 6000, 20)[0], 0.1)]
-    late += [overrun(allot, workloads.orders(make, 5, 5000, as_scenario=True, size=700)[0], 0.01)]
+    weights = make.between(10**14, 2 * 10**14, 80)
+    make.table("items", weight=weights)
+    filling = make.scenario(f"resource weight <= {weights.sum() // 2}", 'options x from "items.csv"', "maximize weight")
+    late = [overrun(allot, filling, 0.5)]
+    late += [overrun(allot, workloads.queues(make, 30_000, 20)[0], 0.1)]
+    late += [overrun(allot, workloads.orders(make, 5, 5000, as_scenario=True, size=700)[0], 0.001)]
     general = workloads.staffing(make, 400, 20)[0]
     return late + [overrun(allot, [*general, "--solver", solver], 1) for solver in ("search", "mip")]
 
@@ -103,6 +106,7 @@ def refusals(allot: Allot, make: Maker) -> list[float]:
         "for i in 1..9000, j in 1..8000 { option x[i, j] { cost: i } }",
         "let n = sum(i * j for i in 1..9000, j in 1..8000)",
         "option a\nfor i in 1..9000, j in 1..8000 { require a <= i + j }",
+        "for i in 1..5_000_001 { option x[i] }",
         "let n = " + "(" * 100_000,
         "let n = 1" + " + 1" * 1_000_000,
     ]

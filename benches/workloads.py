@@ -119,7 +119,7 @@ def matching(make: Maker, size: int = 1000) -> Instance:
 
 def staffing(make: Maker, tasks: int = 100, teams: int = 5) -> Instance:
     hours, costs = make.between(5, 25, tasks, teams), make.between(10, 50, tasks, teams)
-    capacities = hours.sum(axis=0) * 16 // 100
+    capacities = hours.sum(axis=0) * 80 // (100 * teams)
     make.table(
         "pairs", task=np.repeat(np.arange(tasks), teams), team=np.tile(np.arange(teams), tasks), hours=hours, cost=costs
     )

@@ -82,13 +82,25 @@ impl<'a> Compiler<'a> {
 
         let outer = self.scope.enter();
         self.scope.define(*name, Value::Absent);
+        let before = self.steps;
         let result = (0..count).try_for_each(|step| {
+            self.forecast(before, step, count, list.span)?;
             let position = matching.as_ref().map_or(step, |rows| rows[step] as usize);
             self.scope.assign(name.word, self.item(&items, position));
             self.iterate(loops, level + 1, context, visit)
         });
         self.scope.leave(outer);
         result
+    }
+
+    /// Refuses a loop that, at its pace so far, would pass the limit several times over. That spares the wait.
+    #[inline]
+    fn forecast(&self, before: usize, done: usize, count: usize, span: Span) -> Result<()> {
+        let (used, limit) = (self.steps - before, self.inputs.limits.steps);
+        if used > limit / 8 && done > 2 && (used / done).saturating_mul(count) / 3 > limit {
+            return Err(self.exceeded("steps in loops and expressions", limit, span));
+        }
+        Ok(())
     }
 
     /// The rows that can pass the filter, if it equates columns with values that are known by now.

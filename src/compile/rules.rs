@@ -101,6 +101,7 @@ impl<'a> Compiler<'a> {
         let high = high.map(scaled).transpose()?.map_or(UNLIMITED, |high| high.floor().numerator() - linear.constant);
         self.rows.push(linear.terms(), low, high, rule);
         self.model.rules.row_denominators.push(linear.denominator);
+        self.spend(24, span)?;
         self.store(4, span)
     }
 

@@ -69,6 +69,7 @@ fn input_past_a_limit_is_refused_by_name() {
         ("let n = 1e30 * 1e30".into(), "exact arithmetic"),
         ("option a { v: 1e30 } up to 1e15\nmaximize v".into(), "exact arithmetic"),
         ("for n in 1..1e12 { option x[n] }".into(), "steps in loops"),
+        ("let n = sum(a * b for a in 1..9000, b in 1..8000)".into(), "steps in loops"),
         ("let n = [a for a in 1..6e6]".into(), "items in one list"),
     ] {
         Folder::with_scenario(&text).run(&["s.allot"]).assert_fails(1, &["limit of", limit]);

@@ -108,6 +108,21 @@ fn bound_by_count(problem: &Problem, relaxation: &Relaxation, budget: Budget) ->
     tighter.may_reach(&counted.lower, &counted.upper, -UNLIMITED, budget).then(|| tighter.certificate.bound())
 }
 
+/// Among the groups that trade at the same rate as the first, makes those that shed and those that add take turns.
+/// Otherwise all of one kind would come first, and no state could be ruled out or be a good plan until they are done.
+fn alternate_equals<const SIDES: usize, Group: Copy>(ranking: &mut [Group], best_swap: impl Fn(&Group) -> Swap<SIDES>) {
+    let Some(first) = ranking.first().map(&best_swap) else { return };
+    let mut seen = [0_u32; 2];
+    ranking.sort_by_cached_key(|group| {
+        let Swap { value, weights, .. } = best_swap(group);
+        let is_equal =
+            i128::from(value) * i128::from(first.weights[0]) == i128::from(first.value) * i128::from(weights[0]);
+        let count = &mut seen[usize::from(weights[0] > 0)];
+        *count += u32::from(is_equal);
+        if is_equal { *count } else { u32::MAX }
+    });
+}
+
 /// `None` if even fractions of choices cannot keep the limits.
 pub(super) fn price<const SIDES: usize>(knapsack: &Knapsack<SIDES>, budget: Budget) -> Option<Priced<SIDES>> {
     let (problem, least_value) = relaxed(knapsack);
@@ -172,13 +187,7 @@ pub(super) fn price<const SIDES: usize>(knapsack: &Knapsack<SIDES>, budget: Budg
     }
     ranking.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     if SIDES == 1 {
-        // Groups that shed and groups that add take turns, or else equal prices would put all of one kind first.
-        let mut seen = [0_u32; 2];
-        ranking.iter_mut().for_each(|(turn, group, _)| {
-            let count = &mut seen[usize::from(unordered[*group][0].weights[0] > 0)];
-            (*turn, *count) = (f64::from(*count), *count + 1);
-        });
-        ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
+        alternate_equals(&mut ranking, |&(_, group, _)| unordered[group][0]);
     }
     let mut swaps = Lists::default();
     ranking.iter().for_each(|&(_, group, _)| swaps.push(unordered[group].iter().copied()));
