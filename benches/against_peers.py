@@ -57,9 +57,19 @@ def generated(
             row(table, name, pairs, 1 if name.endswith("alone") else workload.most_ratio, workload.most_megabytes)
 
 
+def on_microlp(allot: Allot, scenario: str, best: Fraction) -> str:
+    run = allot.once(scenario, "--json", "--solver", "mip", "--time-limit", str(PEER_SECONDS))
+    if run.exit != 0:
+        return f"over {PEER_SECONDS}"
+    require_equal(scenario, run.value(), best)
+    return digits(run.seconds) if run.json()["solver"] == "mip" else "handed to `search`"
+
+
 def public(allot: Allot, folder: Path) -> None:
     """The folder has `cases.csv` (case, group, best), and for each case a folder with `scenario.allot`."""
-    table = Table("Public instances", ["Case", "Group", "Solver", "Allot, s", "HiGHS, s", "MB", "Result"])
+    table = Table(
+        "Public instances", ["Case", "Group", "Solver", "Allot, s", "HiGHS, s", "`--solver mip`, s", "MB", "Result"]
+    )
     for case in csv.DictReader((folder / "cases.csv").read_text().splitlines()):
         scenario, best, group = str(folder / case["case"] / "scenario.allot"), Fraction(case["best"]), case["group"]
         run = allot.timed(scenario, "--json", "--time-limit", "240" if group == "hard" else "100")
@@ -74,5 +84,6 @@ def public(allot: Allot, folder: Path) -> None:
         answer = peers.exported(allot.folder / "model.mps", PEER_SECONDS)
         allowed = {"specialised": answer.seconds, "hard": float("inf")}.get(group, max(5 * answer.seconds, 1))
         theirs = digits(answer.seconds) if answer.is_proven else f"over {PEER_SECONDS}"
-        cells = [case["case"], group, outcome["solver"], digits(run.seconds), theirs, f"{run.megabytes:.0f}", result]
+        times = [digits(run.seconds), theirs, on_microlp(allot, scenario, best) if group == "general" else ""]
+        cells = [case["case"], group, outcome["solver"], *times, f"{run.megabytes:.0f}", result]
         table.result(cells, run.seconds <= allowed and run.megabytes < 2000 and (run.exit == 0 or group == "hard"))

@@ -22,7 +22,7 @@ impl Scenario {
         decider.watcher = settings.watcher.as_deref().map(|watcher| watcher as _);
         let strict = || (0..self.model.objectives.len()).map(Stage::strict).collect();
         let stages = if settings.ignores_within { strict() } else { decider.stages() };
-        let mut ranked = decider.best((*self.base).clone(), &stages)?;
+        let mut ranked = decider.best(&self.base, &stages)?;
         let best = decider.plan(&ranked, &self.base.lower)?;
         let (solver, reason) = ranked.solver.clone().unwrap_or((Solver::Search, String::new()));
         let mut outcome = Outcome {

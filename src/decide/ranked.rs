@@ -1,5 +1,7 @@
 //! The best plan under ranked objectives: solve one, hold it at its best, and go on to the next.
 
+use std::borrow::Cow;
+
 use super::{Decider, Scored};
 use crate::base::Result;
 use crate::model::{Linear, Number, Score, UNLIMITED};
@@ -40,7 +42,7 @@ pub(crate) struct Ranked {
     /// The least score of each objective that has `within`.
     pub thresholds: Vec<(usize, Number)>,
     pub(super) tie_space: Option<TieSpace>,
-    /// The space in which the last stages were solved, and those stages.
+    /// Failing that, the space in which the last stages were solved, and those stages.
     pub(super) last: Option<(Problem, Vec<Stage>)>,
 }
 
@@ -73,10 +75,10 @@ impl Decider<'_> {
         self.prepare(problem)
     }
 
-    pub fn best(&self, mut space: Problem, mut stages: &[Stage]) -> Result<Ranked> {
-        let mut ranked = Ranked::default();
+    pub fn best(&self, space: &Problem, mut stages: &[Stage]) -> Result<Ranked> {
+        let (mut ranked, mut space) = (Ranked::default(), Cow::Borrowed(space));
         if stages.is_empty() {
-            let prepared = self.prepare(space)?;
+            let prepared = self.prepare(space.into_owned())?;
             self.run(&prepared, -UNLIMITED, &mut ranked, &|_| None)?;
             ranked.tie_space = Some(TieSpace { prepared, best: 0, margin: 0, ranks_all: true });
             return Ok(ranked);
@@ -95,10 +97,10 @@ impl Decider<'_> {
                 ranked.bound = bound.and_then(|bound| self.model.objectives[objective].rounded(bound));
             }
             if ranked.is_stopped || ranked.counts.is_none() || rest.is_empty() {
-                ranked.last = Some((space, done.to_vec()));
+                ranked.last = ranked.tie_space.is_none().then(|| (space.into_owned(), done.to_vec()));
                 return Ok(ranked);
             }
-            self.hold(done, &mut space, &mut ranked)?;
+            self.hold(done, space.to_mut(), &mut ranked)?;
             stages = rest;
         }
     }

@@ -103,7 +103,7 @@ impl Decider<'_> {
                 }
                 Entry::Unsolved(part) => {
                     let space = self.space_of(&part)?;
-                    let best = self.best(space.clone(), &stages)?;
+                    let best = self.best(&space, &stages)?;
                     if best.is_stopped || self.budget.is_spent() {
                         return Ok((plans, false));
                     }

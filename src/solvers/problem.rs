@@ -26,7 +26,10 @@ pub(crate) struct Block {
 }
 
 /// A row that can still be broken. Its sides count from the variables' lower ends.
+#[derive(Clone, Copy)]
 pub(super) struct LiveRow<'a> {
+    /// Whether every variable of the problem is free from 0 to 1, which spares looking each one up.
+    are_flags: bool,
     pub row: Row<'a>,
     pub is_logic: bool,
     /// `-UNLIMITED` and `UNLIMITED` for a side that cannot bind.
@@ -81,20 +84,21 @@ impl Problem {
     }
 
     pub(super) fn live_rows(&self) -> impl Iterator<Item = LiveRow<'_>> {
-        self.blocks.iter().flat_map(|block| block.rows.iter().filter_map(|row| self.live(row, block.is_logic)))
+        let are_flags =
+            self.lower.iter().zip(&self.upper).fold(0, |others, (lower, upper)| others | lower | (upper ^ 1)) == 0;
+        self.blocks
+            .iter()
+            .flat_map(move |block| block.rows.iter().filter_map(move |row| self.live(row, block.is_logic, are_flags)))
     }
 
-    fn live<'a>(&self, row: Row<'a>, is_logic: bool) -> Option<LiveRow<'a>> {
+    fn live<'a>(&self, row: Row<'a>, is_logic: bool, are_flags: bool) -> Option<LiveRow<'a>> {
         let (mut base, mut least, mut most, mut widest) = (0, 0, 0, 0);
-        if row.is_unit() {
-            for &variable in row.variables {
-                let range = i128::from(self.range(variable));
-                (base, most, widest) =
-                    (base + i128::from(self.lower[variable as usize]), most + range, range.max(widest));
-            }
+        if are_flags && row.is_unit() {
+            (most, widest) = (row.variables.len() as i128, (!row.variables.is_empty()).into());
         } else {
             for (variable, coefficient) in row.terms() {
-                let (lower, range) = (self.lower[variable as usize], self.range(variable));
+                let (lower, range) =
+                    if are_flags { (0, 1) } else { (self.lower[variable as usize], self.range(variable)) };
                 if lower != 0 {
                     base += coefficient * i128::from(lower);
                 }
@@ -104,11 +108,21 @@ impl Problem {
         }
         let low = if row.low - base > least { row.low - base } else { -UNLIMITED };
         let high = if row.high - base < most { row.high - base } else { UNLIMITED };
-        (low != -UNLIMITED || high != UNLIMITED).then_some(LiveRow { row, is_logic, low, high, least, most, widest })
+        (low != -UNLIMITED || high != UNLIMITED).then_some(LiveRow {
+            are_flags,
+            row,
+            is_logic,
+            low,
+            high,
+            least,
+            most,
+            widest,
+        })
     }
 
-    pub(super) fn free_terms<'a>(&'a self, row: Row<'a>) -> impl Iterator<Item = (u32, i128)> + Clone + 'a {
-        row.terms().filter(|&(variable, _)| self.range(variable) > 0)
+    pub(super) fn free_terms<'a>(&'a self, live: &LiveRow<'a>) -> impl Iterator<Item = (u32, i128)> + Clone + use<'a> {
+        let are_flags = live.are_flags;
+        live.row.terms().filter(move |&(variable, _)| are_flags || self.range(variable) > 0)
     }
 
     pub fn value(&self, counts: &[i64]) -> i128 {

@@ -64,7 +64,7 @@ fn drop_dominated_values(problem: &mut Problem) -> Vec<u32> {
     let mut needed_by = vec![NONE; problem.len()];
     for live in problem.live_rows() {
         for (sign, limit) in live.sides() {
-            let mut terms = problem.free_terms(live.row).map(|(variable, coefficient)| (variable, coefficient * sign));
+            let mut terms = problem.free_terms(&live).map(|(variable, coefficient)| (variable, coefficient * sign));
             for (variable, coefficient) in terms.clone() {
                 (if coefficient > 0 { &mut held_down } else { &mut held_up })[variable as usize] += 1;
             }

@@ -1,6 +1,6 @@
 //! Recognises jobs and places in a problem's rows.
 
-use crate::model::{Lists, Row};
+use crate::model::Lists;
 use crate::solvers::answer::Misfit;
 use crate::solvers::problem::{LiveRow, Problem};
 
@@ -44,7 +44,7 @@ impl Shape {
 
 /// A rule on how many of some options are taken.
 struct Count<'a> {
-    row: Row<'a>,
+    live: LiveRow<'a>,
     least: usize,
     most: usize,
     /// The count of a neighbour, and whether this one is on the other side from it: a union-find with parity.
@@ -53,7 +53,7 @@ struct Count<'a> {
 
 fn count<'a>(problem: &Problem, live: &LiveRow<'a>, number: u32) -> Result<Count<'a>, Misfit> {
     let misfit = |reason| Misfit { rule: live.row.rule, reason };
-    let mut terms = problem.free_terms(live.row);
+    let mut terms = problem.free_terms(live);
     let weight = terms.clone().next().map_or(1, |(_, weight)| weight);
     if !live.row.is_unit() && terms.any(|(_, other)| other != weight) {
         return Err(misfit("it weighs options differently, and does not just count them"));
@@ -64,7 +64,7 @@ fn count<'a>(problem: &Problem, live: &LiveRow<'a>, number: u32) -> Result<Count
     let (low, high) = (live.low.max(live.least), live.high.min(live.most));
     let (low, high) = if weight > 0 { (low, high) } else { (-high, -low) };
     let (least, most) = (((low + weight.abs() - 1) / weight.abs()) as usize, (high / weight.abs()) as usize);
-    Ok(Count { row: live.row, least, most, parent: (number, false) })
+    Ok(Count { live: *live, least, most, parent: (number, false) })
 }
 
 fn side(counts: &mut [Count], mut at: u32) -> (u32, bool) {
@@ -86,7 +86,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> 
         counted_in.resize(problem.len(), [NONE; 2]);
         let misfit = |reason| Misfit { rule: live.row.rule, reason };
         let mut own = (number, false);
-        for (variable, _) in problem.free_terms(live.row) {
+        for (variable, _) in problem.free_terms(&live) {
             match &mut counted_in[variable as usize] {
                 [first @ NONE, _] => *first = number,
                 [first, second @ NONE] => {
@@ -124,7 +124,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> 
     for (count, _) in counts.iter().zip(&is_job).filter(|(_, is_job)| **is_job) {
         jobs.push(
             problem
-                .free_terms(count.row)
+                .free_terms(&count.live)
                 .map(|(variable, _)| edge(variable))
                 .chain((count.least == 0).then_some(left_out)),
         );
@@ -169,9 +169,9 @@ fn pick_jobs(problem: &Problem, counts: &mut [Count], is_queued: impl Fn(u32) ->
     let mut summaries = vec![[Side::default(); 2]; counts.len()];
     for (count, &(root, is_flipped)) in counts.iter().zip(&sides) {
         let summary = &mut summaries[root as usize][usize::from(is_flipped)];
-        summary.oversized = summary.oversized.or((count.most != 1 || count.least > 1).then_some(count.row.rule));
-        if problem.finish_cost != 0 && problem.free_terms(count.row).any(|(variable, _)| is_queued(variable)) {
-            summary.queued = Some(count.row.rule);
+        summary.oversized = summary.oversized.or((count.most != 1 || count.least > 1).then_some(count.live.row.rule));
+        if problem.finish_cost != 0 && problem.free_terms(&count.live).any(|(variable, _)| is_queued(variable)) {
+            summary.queued = Some(count.live.row.rule);
         }
         summary.demanding += count.least;
     }

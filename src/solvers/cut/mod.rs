@@ -94,7 +94,7 @@ fn add_clauses(
     (sign, limit): (i128, i128),
     clauses: &mut Lists<Literal>,
 ) -> Result<(), &'static str> {
-    let terms = problem.free_terms(live.row);
+    let terms = problem.free_terms(live);
     if terms.clone().any(|(variable, _)| problem.range(variable) > 1) {
         return Err("it involves an option with `up to`");
     }

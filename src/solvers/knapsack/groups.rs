@@ -28,7 +28,7 @@ pub(in crate::solvers) struct Shape {
 
 /// Whether the row says "one of these" or "at most one of these", and if so whether none will do.
 fn as_group(problem: &Problem, live: &LiveRow) -> Option<bool> {
-    let mut terms = problem.free_terms(live.row);
+    let mut terms = problem.free_terms(live);
     let weight = terms.clone().next()?.1;
     let (low, high) = if weight > 0 { (live.low, live.high) } else { (-live.high, -live.low) };
     let is_group = (weight.abs()..2 * weight.abs()).contains(&high)
@@ -44,7 +44,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
     let mut shape = Shape { groups: Lists::default(), loose: Vec::new(), limits: Vec::new(), limit_rows: 0 };
     let mut is_grouped = vec![false; problem.len()];
     for live in problem.live_rows() {
-        let variables = problem.free_terms(live.row).map(|(variable, _)| variable);
+        let variables = problem.free_terms(&live).map(|(variable, _)| variable);
         let misfit = |reason| Err(Misfit { rule: live.row.rule, reason });
         match as_group(problem, &live).filter(|_| !variables.clone().any(|variable| is_grouped[variable as usize])) {
             Some(may_be_empty) => {
@@ -61,7 +61,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
                 for (sign, room) in live.sides() {
                     let mut weights = vec![0; problem.len()];
                     problem
-                        .free_terms(live.row)
+                        .free_terms(&live)
                         .for_each(|(variable, weight)| weights[variable as usize] = (weight * sign) as i64);
                     // Room that no sum of these weights can fill would only loosen the bound.
                     let unit = weights
