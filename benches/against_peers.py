@@ -46,7 +46,8 @@ def generated(
                 require_equal(workload.name, Fraction(timed.output.strip()), answer.value)
             rows.setdefault(workload.name, []).append((timed, answer))
             if workload.name == "Matching":
-                alone = Run(0, checked.json()["seconds"]["solve"], timed.megabytes, "")
+                seconds = min(allot.once(*arguments, "--json").json()["seconds"]["solve"] for _ in range(5))
+                alone = Run(0, seconds, timed.megabytes, "")
                 rows.setdefault("Matching, the solve alone", []).append((alone, answer))
             for name, flags in [("`highs` build", []), ("`highs` build, `--solver mip`", ["--solver", "mip"])]:
                 if highs and workload.is_general:
@@ -72,7 +73,7 @@ def public(allot: Allot, folder: Path) -> None:
     )
     for case in csv.DictReader((folder / "cases.csv").read_text().splitlines()):
         scenario, best, group = str(folder / case["case"] / "scenario.allot"), Fraction(case["best"]), case["group"]
-        run = allot.timed(scenario, "--json", "--time-limit", "240" if group == "hard" else "100")
+        run = allot.timed(scenario, "--json", "--time-limit", "120")
         outcome, result = run.json(), "proven"
         if run.exit == 0:
             require_equal(case["case"], run.value(), best)

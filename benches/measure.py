@@ -38,11 +38,10 @@ class Allot:
         return Run(int(code), float(seconds), int(peak) / 1e6, output.read_text())
 
     def timed(self, *arguments: str) -> Run:
-        """The median of three runs, or one run if it takes long."""
-        first = self.once(*arguments)
-        if first.seconds > 3:
-            return first
-        return sorted([first, self.once(*arguments), self.once(*arguments)], key=lambda run: run.seconds)[1]
+        """The fastest of five runs, or one run if it takes long."""
+        runs = [self.once(*arguments)]
+        runs += [self.once(*arguments) for _ in range(4 if runs[0].seconds < 3 else 0)]
+        return min(runs, key=lambda run: run.seconds)
 
 
 class Table:

@@ -89,6 +89,9 @@ def fastest(peers: Sequence[Peer], limit: float) -> Answer:
     answers: list[Answer] = []
     for peer in peers:
         answers.append(peer(min([limit] + [answer.seconds for answer in answers if answer.is_proven])))
+        # Quick peers get their best of five, as Allot does.
+        if answers[-1].is_proven and answers[-1].seconds < 1:
+            answers += [peer(limit) for _ in range(4)]
     return min(
         answers, key=lambda answer: (not answer.is_proven, answer.seconds if answer.is_proven else -answer.value)
     )

@@ -5,13 +5,15 @@ use std::fmt::{self, Write};
 use super::input::Input;
 use crate::base::{Diagnostic, Error, Result};
 use crate::settings::Settings;
-use crate::solvers::{Budget, Network};
+use crate::solvers::{Arc, Budget, Network};
 
 pub(crate) struct Orders {
     incomes: Vec<i64>,
     prices: Vec<i64>,
-    /// The order, the machine and the rent, order by order. Machines are numbered after the orders.
-    rentals: Vec<(u32, u32, i64)>,
+    /// The machine and the rent, order by order. Machines are numbered after the orders.
+    rentals: Vec<Arc>,
+    /// Where each order's rentals start, and last where they all end.
+    starts: Vec<u32>,
 }
 
 /// The largest profit from accepting orders, where each needs some machines bought or rented.
@@ -41,15 +43,16 @@ pub fn get_profit<Amount: Copy + TryInto<i64>, Row: AsRef<[Amount]>>(
     if (incomes.len() + 1).saturating_mul(prices.len() + 1) > 1 << 30 {
         return Err(Diagnostic::error("`rent` passes the limit of 2^30 entries"));
     }
-    let mut rentals = Vec::new();
-    for (order, row) in (0..).zip(rent) {
+    let (mut rentals, mut starts) = (Vec::new(), vec![0]);
+    for row in rent {
         let rents = (incomes.len() as u32..).zip(whole(row.as_ref())?);
-        rentals.extend(rents.filter(|&(_, rent)| rent != 0).map(|(machine, rent)| (order, machine, rent)));
+        rentals.extend(rents.filter(|&(_, rent)| rent != 0).map(|(machine, rent)| Arc::new(machine, rent)));
+        starts.push(rentals.len() as u32);
     }
-    if prices.iter().chain(rentals.iter().map(|(.., rent)| rent)).any(|&amount| amount < 0) {
+    if prices.iter().chain(rentals.iter().map(|rental| &rental.capacity)).any(|&amount| amount < 0) {
         return Err(Diagnostic::error("a rent or a price is negative"));
     }
-    let (profit, _) = Orders { incomes, prices, rentals }.profit(Settings::new().budget())?;
+    let (profit, _) = Orders { incomes, prices, rentals, starts }.profit(Settings::new().budget())?;
     profit.try_into().map_err(|_| too_large())
 }
 
@@ -61,6 +64,7 @@ impl Orders {
         let mut last_user = vec![0; machines.min(input.bytes_left()) + 1];
         let (mut incomes, mut rentals) =
             (Vec::new(), Vec::with_capacity(orders.saturating_mul(machines).min(input.bytes_left() / 4)));
+        let mut starts = vec![0];
         for order in 1..=orders {
             incomes.push(input.amount(|| format!("the income of order {order}"))?);
             for _ in 0..input.count(|| format!("how many machines order {order} needs"))? {
@@ -71,20 +75,22 @@ impl Orders {
                     return Err(error.hint("list each machine once, with its whole rent"));
                 }
                 let rent = input.size(|| format!("the rent of machine {machine} for order {order}"))?;
-                rentals.push((order as u32 - 1, (orders + machine - 1) as u32, rent));
+                rentals.push(Arc::new((orders + machine - 1) as u32, rent));
             }
+            starts.push(rentals.len() as u32);
         }
         let prices = (1..=machines)
             .map(|machine| input.size(|| format!("the price of machine {machine}")))
             .collect::<Result<_>>()?;
-        Ok(Orders { incomes, prices, rentals })
+        Ok(Orders { incomes, prices, rentals, starts })
     }
 
     /// The best profit and whether it is proven. This is the `cut` solver's network, without a scenario's names.
-    pub(crate) fn profit(self, budget: Budget) -> Result<(i128, bool)> {
+    pub(crate) fn profit(mut self, budget: Budget) -> Result<(i128, bool)> {
         let losses = self.prices.iter().map(|&price| -i128::from(price));
         let gains: Vec<i128> = self.incomes.iter().map(|&income| income.into()).chain(losses).collect();
-        let mut network = Network::new(gains.len(), self.rentals);
+        self.starts.resize(gains.len() + 1, self.rentals.len() as u32);
+        let mut network = Network::new(self.rentals, self.starts);
         let is_finished = network.run(gains.clone(), budget);
 
         let earned: i128 =
@@ -102,8 +108,10 @@ impl Orders {
         writeln!(out, "}}\ntable machines {{\n  id, cost")?;
         (1..).zip(&self.prices).try_for_each(|(machine, price)| writeln!(out, "  {machine}, {price}"))?;
         writeln!(out, "}}\ntable rentals {{\n  order, machine, cost")?;
-        for &(order, machine, rent) in &self.rentals {
-            writeln!(out, "  {}, {}, {rent}", order + 1, machine as usize - self.incomes.len() + 1)?;
+        for (order, ends) in (1..).zip(self.starts.windows(2)) {
+            for rental in &self.rentals[ends[0] as usize..ends[1] as usize] {
+                writeln!(out, "  {order}, {}, {}", rental.head as usize - self.incomes.len() + 1, rental.capacity)?;
+            }
         }
         writeln!(
             out,

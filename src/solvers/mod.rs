@@ -21,7 +21,7 @@ use std::fmt;
 use answer::Found;
 pub(crate) use answer::{Answer, Listing, Misfit, Sink};
 pub(crate) use budget::Budget;
-pub(crate) use cut::Network;
+pub(crate) use cut::{Arc, Network};
 pub(crate) use lower::{lower, lower_rules};
 pub(crate) use problem::Problem;
 pub(crate) use terms::{TooLarge, constant_value};

@@ -118,6 +118,21 @@ fn each_case_is_a_scenario_with_the_same_value() {
     assert_eq!(Folder::new().pipe(&["classic", "contest", "--json"], CONTEST.repeat(3)).stdout.lines().count(), 3);
 }
 
+/// `get_profit` fails unless the plan's profit meets the flow, so each answer here is its own proof.
+#[test]
+fn dense_orders_meet_their_proof() {
+    for seed in crate::random::seeds(40) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (size, most_rent) = (random.usize(70..300), [2, 5, 9, 4000][seed as usize % 4]);
+        let mut amounts = |most: usize| (0..size).map(|_| random.usize(..=most)).collect::<Vec<_>>();
+        let (income, price) = (amounts(4 * size), amounts(4 * size));
+        let rent: Vec<Vec<usize>> = (0..size).map(|_| amounts(most_rent)).collect();
+        let renting: usize =
+            rent.iter().zip(&income).map(|(rents, income)| income.saturating_sub(rents.iter().sum())).sum();
+        assert!(allot::classic::get_profit(&rent, &income, &price).unwrap() >= renting as i64, "seed {seed}");
+    }
+}
+
 #[test]
 fn scripts_decide_ties_in_classic_input() {
     let folder =

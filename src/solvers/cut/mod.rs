@@ -7,7 +7,7 @@
 mod flow;
 mod network;
 
-pub(crate) use network::Network;
+pub(crate) use network::{Arc, Network};
 
 use super::answer::{Answer, Found, Misfit};
 use super::problem::LiveRow;
@@ -141,10 +141,14 @@ impl Shape {
         });
         let arc = |&clause: &u32| {
             let clause = &self.clauses[clause as usize];
-            let (tail, head) = self.ends(clause);
-            (tail, head, self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0) as i64))
+            Arc::new(
+                self.ends(clause).1,
+                self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0) as i64),
+            )
         };
-        let mut network = Network::new(self.node_count, by_tail.items().iter().map(arc).collect());
+        let starts =
+            (0..self.node_count).map(|node| by_tail.range(node).start as u32).chain([self.clauses.len() as u32]);
+        let mut network = Network::new(by_tail.items().iter().map(arc).collect(), starts.collect());
         let shared = (0..problem.len())
             .filter(|&variable| self.nodes[variable] != NO_NODE)
             .map(|variable| problem.gain[variable]);

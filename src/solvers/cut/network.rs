@@ -15,11 +15,26 @@ const FIRST_QUOTA: usize = 8;
 const LAST_ROUND: usize = 10;
 
 #[derive(Clone, Copy)]
-struct Arc {
-    head: u32,
+pub(crate) struct Arc {
+    pub head: u32,
     /// `EMPTY`, `FULL`, or its number among the open arcs.
     state: u32,
-    capacity: i64,
+    pub capacity: i64,
+}
+
+impl Arc {
+    pub fn new(head: u32, capacity: i64) -> Arc {
+        Arc { head, state: EMPTY, capacity }
+    }
+}
+
+/// What is known about one node's arcs from the rounds so far.
+#[derive(Clone, Default)]
+struct Review {
+    /// Whether none of them was left against the cut that it was last checked against.
+    is_clean: bool,
+    /// Whether their heads rise, so that one can be looked up. It is worked out when first needed.
+    is_sorted: Option<bool>,
 }
 
 #[derive(Default)]
@@ -29,25 +44,19 @@ pub(crate) struct Network {
     starts: Vec<u32>,
     open: Flow,
     is_chosen: Vec<bool>,
+    /// The nodes that the last round moved across the cut, in order.
+    moved: Vec<u32>,
+    /// Where the open arcs are among all arcs, in order.
+    open_arcs: Vec<u32>,
+    reviews: Vec<Review>,
 }
 
 impl Network {
     /// The capacity of an arc that must not be cut.
     pub const UNCUTTABLE: i64 = i64::MAX;
 
-    /// A network of `(tail, head, capacity)`, with tails in rising order. It reuses their memory.
-    pub fn new(nodes: usize, arcs: Vec<(u32, u32, i64)>) -> Network {
-        let mut starts = vec![0];
-        for node in 0..nodes {
-            let rest = &arcs[starts[node] as usize..];
-            let reach =
-                (0..).map(|power| 1 << power).find(|&reach| rest.get(reach).is_none_or(|arc| arc.0 > node as u32));
-            starts.push(
-                starts[node]
-                    + rest[..rest.len().min(reach.unwrap_or(0))].partition_point(|arc| arc.0 == node as u32) as u32,
-            );
-        }
-        let arcs = arcs.into_iter().map(|(_, head, capacity)| Arc { head, state: EMPTY, capacity }).collect();
+    /// `starts` says where each node's arcs start, and last where they all end.
+    pub fn new(arcs: Vec<Arc>, starts: Vec<u32>) -> Network {
         Network { arcs, starts, ..Network::default() }
     }
 
@@ -86,11 +95,16 @@ impl Network {
         let is_dense = self.arcs.len() > 4 * FIRST_QUOTA * gains.len();
         if is_dense {
             self.fill_greedily(&mut gains);
+            self.reviews = vec![Review::default(); gains.len()];
         }
         for round in if is_dense { 0 } else { LAST_ROUND }..=LAST_ROUND {
             let Some(mut open) = self.opened(round) else { break };
             let is_finished = open.run(gains, budget);
-            (self.is_chosen, gains, self.open) = (open.reached(), open.excess.clone(), open);
+            let before = std::mem::replace(&mut self.is_chosen, open.reached());
+            self.moved = (0..before.len() as u32)
+                .filter(|&node| before[node as usize] != self.is_chosen[node as usize])
+                .collect();
+            (gains, self.open) = (open.excess.clone(), open);
             if !is_finished {
                 return false;
             }
@@ -140,37 +154,52 @@ impl Network {
 
     /// The open arcs, with more that this round opens. `None` if no arc is against the last round's cut.
     fn opened(&mut self, round: usize) -> Option<Flow> {
-        let (mut open, mut has_grown, quota) =
-            (Flow::default(), round == 0 || round == LAST_ROUND, FIRST_QUOTA << round);
-        let (mut kept, mut wrong) = (Vec::new(), Vec::new());
-        for node in 0..self.starts.len() - 1 {
-            let range = self.arcs_of(node);
-            kept.clear();
+        let (mut added, mut wrong) = (Vec::new(), Vec::new());
+        for node in (0..self.starts.len() - 1).filter(|_| round < LAST_ROUND) {
             wrong.clear();
-            if round == 0 || round == LAST_ROUND {
-                (if round == 0 { &mut wrong } else { &mut kept }).extend(range);
-            } else {
-                // From the chosen set, only full arcs may leave. Into it, only empty ones may lead.
-                let (is_inside, bad_state) = (self.is_chosen[node], if self.is_chosen[node] { EMPTY } else { FULL });
-                for (at, arc) in range.clone().zip(&self.arcs[range]) {
-                    if (arc.state < FULL)
-                        | ((arc.state == bad_state) & (self.is_chosen[arc.head as usize] != is_inside))
-                    {
-                        (if arc.state < FULL { &mut kept } else { &mut wrong }).push(at);
-                    }
-                }
+            match round {
+                0 => wrong.extend(self.starts[node]..self.starts[node + 1]),
+                _ => self.find_wrong(node, &mut wrong),
             }
-            has_grown |= !wrong.is_empty();
-            let stride = wrong.len().div_ceil(quota).max(1);
-            kept.extend(wrong.iter().skip((node * 7 + round) % stride).step_by(stride));
-            // In order, so that a round that opens nothing leaves the numbers as they were.
-            kept.sort_unstable();
-            for &at in &kept {
-                let carried = self.flow(at);
-                let arc = &mut self.arcs[at];
-                arc.state = open.add_arc(node as u32, arc.head, arc.capacity, carried);
-            }
+            let stride = wrong.len().div_ceil(FIRST_QUOTA << round).max(1);
+            added.extend(wrong.iter().skip((node * 7 + round) % stride).step_by(stride));
+            self.reviews[node].is_clean = round > 0 && stride == 1;
         }
-        has_grown.then_some(open)
+        match round {
+            LAST_ROUND => self.open_arcs = (0..self.arcs.len() as u32).collect(),
+            1.. if added.is_empty() => return None,
+            _ => self.open_arcs.append(&mut added),
+        }
+        self.open_arcs.sort();
+        let (mut open, mut node) = (Flow::default(), 0);
+        for &at in &self.open_arcs {
+            while self.starts[node + 1] <= at {
+                node += 1;
+            }
+            let (carried, Arc { head, capacity, .. }) = (self.flow(at as usize), self.arcs[at as usize]);
+            self.arcs[at as usize].state = open.add_arc(node as u32, head, capacity, carried);
+        }
+        Some(open)
+    }
+
+    /// From the chosen set, only full arcs may leave. Into it, only empty ones may lead.
+    fn find_wrong(&mut self, node: usize, wrong: &mut Vec<u32>) {
+        let (first, arcs, is_chosen) = (self.starts[node], &self.arcs[self.arcs_of(node)], &self.is_chosen);
+        let (is_inside, bad_state) = (is_chosen[node], if is_chosen[node] { EMPTY } else { FULL });
+        let is_wrong = |arc: &Arc| (arc.state == bad_state) & (is_chosen[arc.head as usize] != is_inside);
+        let review = &mut self.reviews[node];
+        // Once the cut has nearly settled, only the arcs to nodes that have moved can have gone wrong.
+        let is_settled = review.is_clean && 20 * self.moved.len() < arcs.len() && !self.moved.contains(&(node as u32));
+        if is_settled && *review.is_sorted.get_or_insert_with(|| arcs.is_sorted_by(|a, b| a.head < b.head)) {
+            let heads = arcs[0].head..=arcs[arcs.len() - 1].head;
+            let found = self
+                .moved
+                .iter()
+                .filter(|head| heads.contains(head))
+                .filter_map(|head| arcs.binary_search_by_key(head, |arc| arc.head).ok());
+            wrong.extend(found.filter(|&at| is_wrong(&arcs[at])).map(|at| first + at as u32));
+        } else {
+            wrong.extend((first..).zip(arcs).filter(|(_, arc)| is_wrong(arc)).map(|(at, _)| at));
+        }
     }
 }
