@@ -25,18 +25,15 @@ enum Entry {
 impl Decider<'_> {
     /// The best plans in order, starting with `first`, and whether they are proven to be the best.
     pub fn top(&self, ranked: &Ranked, first: Scored, count: usize) -> Result<(Vec<Scored>, bool)> {
-        match &ranked.tie_space {
-            Some(space) if space.ranks_all => self.top_by_margin(space, first, count),
-            _ => self.top_by_parts(ranked, first, count),
-        }
-        .map(|(mut plans, is_proven)| {
-            // Those from a margin are in this order already.
-            if !ranked.tie_space.as_ref().is_some_and(|space| space.ranks_all && self.is_exactly_ranked()) {
-                let reference = plans.first().map(|plan| plan.choice.clone()).unwrap_or_default();
-                plans.sort_by_cached_key(|plan| (Reverse(self.rank(plan)), plan.choice.canonical_key(&reference)));
-            }
-            (plans, is_proven)
-        })
+        let (mut plans, is_proven) = match ranked.tie_space.as_ref().filter(|space| space.ranks_all) {
+            // These come in the final order already.
+            Some(space) if self.is_exactly_ranked() => return self.top_by_margin(space, first, count),
+            Some(space) => self.top_by_margin(space, first, count)?,
+            None => self.top_by_parts(ranked, first, count)?,
+        };
+        let reference = plans.first().map(|plan| plan.choice.clone()).unwrap_or_default();
+        plans.sort_by_cached_key(|plan| (Reverse(self.rank(plan)), plan.choice.canonical_key(&reference)));
+        Ok((plans, is_proven))
     }
 
     /// Whether plans with different sums never tie, as they can under `round`.

@@ -7,6 +7,7 @@ use crate::solvers::{Solver, lower_rules};
 
 /// Trying without each statement stops after this many options and terms in all.
 const MOST_WORK: usize = 30_000_000;
+const MOST_NEAR_MISSES: usize = 3;
 
 pub(crate) struct Overview {
     pub solver: Solver,
@@ -37,9 +38,12 @@ pub(crate) fn overview(scenario: &Scenario, settings: &Settings) -> Result<Overv
     statements.sort_by_key(|&statement| sizes[statement]);
     let trials = (MOST_WORK / (scenario.base.len() + scenario.base.term_count() + 1)).max(3);
     for statement in statements.into_iter().take(trials) {
+        if overview.near_misses.len() == MOST_NEAR_MISSES {
+            break;
+        }
         let keeps = |rule: u32| rules.all.get(rule as usize).is_none_or(|rule| rule.statement as usize != statement);
         let without = decider.route(&lower_rules(&scenario.model, keeps))?;
-        if without.is_specialised() && overview.near_misses.len() < 3 {
+        if without.is_specialised() {
             let written = &rules.statements[statement];
             overview.near_misses.push(NearMiss {
                 text: written.text.clone(),

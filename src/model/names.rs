@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Atom, Pool, Tuples, unescape};
+use super::{Atom, Number, Pool, Tuples, unescape};
 
 /// Numbered references. Each is a name followed by its keys.
 #[derive(Clone, Debug, Default)]
@@ -69,7 +69,7 @@ impl Typed {
 
     /// The name's atom, then each key's. `None` if some part appears nowhere in the scenario.
     pub fn pattern(&self, pool: &Pool) -> Option<Vec<Option<Atom>>> {
-        let atom = |key: &String| pool.find_key(key).or_else(|| pool.find_number(typed_fraction(key)?));
+        let atom = |key: &String| pool.find_key(key).or_else(|| pool.find_number(Number::parse_fraction(key)?));
         let keys = self.keys.iter().map(|key| key.as_ref().map_or(Some(None), |key| atom(key).map(Some)));
         std::iter::once(pool.find_text(&self.name).map(Some)).chain(keys).collect()
     }
@@ -77,11 +77,6 @@ impl Typed {
     pub fn find(&self, names: &Names, pool: &Pool) -> Option<u32> {
         names.0.find(&self.pattern(pool)?.into_iter().collect::<Option<Vec<Atom>>>()?)
     }
-}
-
-fn typed_fraction(text: &str) -> Option<super::Number> {
-    let (numerator, denominator) = text.split_once('/')?;
-    super::Number::fraction(numerator.parse().ok()?, denominator.parse().ok()?)
 }
 
 fn key(text: &str) -> Option<String> {

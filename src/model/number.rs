@@ -142,6 +142,12 @@ impl Number {
         digits.times(Number::power_of_ten(exponent.checked_sub(decimals.len().try_into().ok()?)?)?)
     }
 
+    /// Reads `31/4`, with nothing around it.
+    pub(crate) fn parse_fraction(text: &str) -> Option<Number> {
+        let (numerator, denominator) = text.split_once('/')?;
+        Number::fraction(numerator.parse().ok()?, denominator.parse().ok()?)
+    }
+
     pub(crate) fn is_decimal(self) -> bool {
         let mut rest = self.denominator >> self.denominator.trailing_zeros();
         while rest % 5 == 0 {

@@ -48,6 +48,11 @@ impl Score {
 }
 
 impl Objective {
+    /// The goal without its `maximize` or `minimize`.
+    pub fn subject(&self) -> &str {
+        self.goal.split_once(' ').map_or("", |(_, subject)| subject)
+    }
+
     pub fn rounded(&self, score: Number) -> Option<Number> {
         self.places.map_or(Some(score), |places| score.round(places))
     }

@@ -267,9 +267,6 @@ pub(crate) fn audit(audit: &Audit) -> impl Serialize {
 
 /// The value of an expression in the REPL, as a scenario would spell it.
 pub(crate) fn value(spelled: &str) -> impl Serialize {
-    let number = Number::parse(spelled).or_else(|| {
-        let (above, below) = spelled.split_once('/')?;
-        Number::fraction(above.parse().ok()?, below.parse().ok()?)
-    });
+    let number = Number::parse(spelled).or_else(|| Number::parse_fraction(spelled));
     object! { value: number.map_or_else(|| Scalar::Text(spelled.into()), |number| Scalar::Number(Decimal(number))); exact: number.map(Number::to_fraction) }
 }

@@ -77,14 +77,9 @@ pub(crate) fn sweep(style: Style, sweep: &Sweep) -> String {
     page.finish()
 }
 
-/// An objective without its `maximize` or `minimize`.
-fn subject(model: &Model, objective: usize) -> &str {
-    model.objectives[objective].goal.split_once(' ').map_or("", |(_, subject)| subject)
-}
-
 fn axis_name(model: &Model, objective: usize) -> String {
     let better = if model.objectives[objective].minimized { "lower" } else { "higher" };
-    format!("{} ({better} is better)", subject(model, objective))
+    format!("{} ({better} is better)", model.objectives[objective].subject())
 }
 
 pub(crate) fn sweep_chart(sweep: &Sweep) -> Chart {
@@ -100,7 +95,7 @@ pub(crate) fn sweep_chart(sweep: &Sweep) -> Chart {
         is_proven: matches!(point.outcome.status, Status::Optimal | Status::Infeasible),
     };
     Chart {
-        title: format!("Best {} by {}", model.map_or("plan", |model| subject(model, 0)), sweep.name),
+        title: format!("Best {} by {}", model.map_or("plan", |model| model.objectives[0].subject()), sweep.name),
         x_name: sweep.name.clone(),
         y_name: model.map(|model| axis_name(model, 0)).unwrap_or_default(),
         categories: sweep.points.iter().filter(|_| !are_numbers).map(|point| point.value.to_string()).collect(),
@@ -140,7 +135,11 @@ pub(crate) fn frontier_chart(model: &Model, frontier: &Frontier) -> Chart {
     };
     let caveat = if frontier.is_complete { "" } else { " (stopped early)" };
     Chart {
-        title: format!("Trade-off between {} and {}{caveat}", subject(model, 0), subject(model, 1)),
+        title: format!(
+            "Trade-off between {} and {}{caveat}",
+            model.objectives[0].subject(),
+            model.objectives[1].subject()
+        ),
         x_name: axis_name(model, 1),
         y_name: axis_name(model, 0),
         categories: Vec::new(),

@@ -148,9 +148,7 @@ pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, s
             old.objectives.iter().position(|other| other.goal == objective.goal).map(|at| before.objectives()[at]);
         row(&objective.goal, was, value);
     }
-    let is_goal = |name: &str| {
-        new.objectives.iter().any(|objective| objective.goal.split_once(' ').is_some_and(|(_, goal)| goal == name))
-    };
+    let is_goal = |name: &str| new.objectives.iter().any(|objective| objective.subject() == name);
     let totals =
         new.totalled.iter().filter_map(|&attribute| Some((new.attribute_name(attribute), after.total_of(attribute)?)));
     let changed = totals.filter(|(name, total)| !is_goal(name) && before.total(name) != Some(*total));

@@ -204,6 +204,18 @@ impl Prepared {
     }
 }
 
+/// The greatest number that divides all the amounts, or 1 if they are all 0.
+fn common_unit(amounts: impl IntoIterator<Item = i128>) -> i128 {
+    let mut unit = 0;
+    for amount in amounts {
+        unit = num_integer::gcd(unit, amount);
+        if unit == 1 {
+            break;
+        }
+    }
+    unit.max(1)
+}
+
 /// A floor for a problem whose values are `offset` less.
 fn shifted(floor: i128, offset: i128) -> i128 {
     if floor <= -UNLIMITED { floor } else { floor - offset }

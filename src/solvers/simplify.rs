@@ -6,7 +6,7 @@ use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::domain::tighten;
-use super::{Budget, Problem};
+use super::{Budget, Problem, common_unit};
 use crate::model::{Lists, Rows, UNLIMITED};
 
 const NONE: u32 = u32::MAX;
@@ -182,8 +182,7 @@ fn strengthen(terms: &mut [(u32, i128)], mut low: i128, mut high: i128, upper: &
             *coefficient = shrunk;
         }
     }
-    let divisor =
-        terms.iter().fold(0, |divisor: i128, (_, coefficient)| if divisor == 1 { 1 } else { divisor.gcd(coefficient) });
+    let divisor = common_unit(terms.iter().map(|&(_, coefficient)| coefficient));
     if terms.first().is_some_and(|&(_, first)| first < 0) {
         terms.iter_mut().for_each(|(_, coefficient)| *coefficient = -*coefficient);
         (low, high) = (-high, -low);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Problem;
+use super::{Problem, common_unit};
 use crate::model::{Linear, MAX_MAGNITUDE, NO_RULE, Rows, UNLIMITED};
 
 /// The most helper variables that finishing times may take.
@@ -72,7 +72,7 @@ impl Problem {
         };
         // Counting in the amounts' common unit lets bounds round down to values that can occur.
         let amounts = terms.iter().flat_map(|term| term.coefficients.iter().chain([&term.constant, &term.finish]));
-        let unit = amounts.fold(0, |unit, &amount| if unit == 1 { 1 } else { num_integer::gcd(unit, amount) }).max(1);
+        let unit = common_unit(amounts.copied());
         let least_end = |sign: i128| {
             let end = terms.iter().map(|term| end(term, sign) / unit).min().filter(|end| end.abs() < 1 << 62);
             end.map(|end| end as i64).ok_or(TooLarge::Numbers)

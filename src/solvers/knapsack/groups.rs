@@ -3,6 +3,7 @@
 use crate::base::plural;
 use crate::model::{Lists, UNLIMITED};
 use crate::solvers::answer::Misfit;
+use crate::solvers::common_unit;
 use crate::solvers::problem::{LiveRow, Problem};
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -64,11 +65,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
                         .free_terms(&live)
                         .for_each(|(variable, weight)| weights[variable as usize] = (weight * sign) as i64);
                     // Room that no sum of these weights can fill would only loosen the bound.
-                    let unit = weights
-                        .iter()
-                        .fold(0, |unit, &weight| if unit == 1 { 1 } else { num_integer::gcd(unit, weight) })
-                        .max(1);
-                    let room = room - room.rem_euclid(unit.into());
+                    let room = room - room.rem_euclid(common_unit(problem.free_terms(&live).map(|(_, weight)| weight)));
                     let is_one_sided = live.low == -UNLIMITED || live.high == UNLIMITED;
                     shape.limits.push(Limit {
                         weights,

@@ -3,7 +3,7 @@
 use super::groups::Knapsack;
 use crate::model::{Lists, NO_RULE, Rows, UNLIMITED};
 use crate::solvers::lp::Relaxation;
-use crate::solvers::{Budget, Problem};
+use crate::solvers::{Budget, Problem, common_unit};
 
 /// Swapping a group's base choice for another.
 #[derive(Clone, Copy)]
@@ -194,8 +194,6 @@ pub(super) fn price<const SIDES: usize>(knapsack: &Knapsack<SIDES>, budget: Budg
     let shortfalls = ranking.iter().map(|&(_, _, shortfall)| shortfall).collect();
     let ceiling = bound_by_count(&problem, &relaxation, budget).map_or(UNLIMITED, |bound| bound + least_value);
     let ceiling = ceiling.min(scaled_bound >> shift).min(problem.loose_bound() + least_value);
-    let unit =
-        choices.iter().fold(0, |unit, choice| if unit == 1 { 1 } else { num_integer::gcd(unit, choice.value) }).max(1);
-    let ceiling = ceiling - ceiling.rem_euclid(unit.into());
+    let ceiling = ceiling - ceiling.rem_euclid(common_unit(choices.iter().map(|choice| choice.value.into())));
     Some(Priced { shift, prices, base, base_value, base_slack, swaps, shortfalls, scaled_bound, ceiling, least_value })
 }

@@ -18,7 +18,7 @@ use super::answer::{Answer, Found};
 use super::domain::{Change, Domain};
 use super::lp::Relaxation;
 use super::simplify::simplify;
-use super::{Budget, Problem};
+use super::{Budget, Problem, common_unit};
 use crate::model::{Row, Rows, UNLIMITED};
 
 /// How much work a search may do. Counting nodes, not seconds, keeps results the same on every run.
@@ -76,7 +76,6 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(problem: Problem, floor: i128, budget: Budget<'a>) -> Search<'a> {
-        let divisor = |step: i128, gain: &i128| if step == 1 { 1 } else { num_integer::gcd(step, *gain) };
         let mut narrow_rows = Rows::default();
         problem
             .rows()
@@ -87,7 +86,7 @@ impl<'a> Search<'a> {
             domain: Domain::new(&problem),
             relaxation: Relaxation::new(&problem),
             history: branching::History::new(problem.len()),
-            step: problem.gain.iter().fold(0, divisor).max(1),
+            step: common_unit(problem.gain.iter().copied()),
             problem,
             floor: -UNLIMITED,
             best: None,
