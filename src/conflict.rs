@@ -4,7 +4,7 @@ use crate::base::Result;
 use crate::decide::Pin;
 use crate::model::{Linear, Model, Number, UNLIMITED};
 use crate::outcome::{Conflict, Remedy, Rule};
-use crate::solvers::{Budget, Prepared, Problem, lower_rules};
+use crate::solvers::{Budget, Prepared, Problem, lower_to_vary};
 
 /// The search gives up on minimality once its tests have been through this many options and terms.
 const MOST_WORK: usize = 400_000_000;
@@ -55,7 +55,11 @@ pub(crate) fn conflict(model: &Model, pin: Option<Pin>, budget: Budget) -> Resul
 
 impl Finder<'_> {
     fn problem(&self, keeps: impl Fn(u32) -> bool) -> Problem {
-        let mut problem = lower_rules(self.model, keeps);
+        self.problem_to_vary(keeps, &Linear::default())
+    }
+
+    fn problem_to_vary(&self, keeps: impl Fn(u32) -> bool, varied: &Linear) -> Problem {
+        let mut problem = lower_to_vary(self.model, keeps, varied);
         self.pin.inspect(|pin| problem.narrow(pin.option, pin.least, pin.most));
         problem
     }
@@ -129,7 +133,7 @@ impl Finder<'_> {
                 let Some(wanted) = total.clone().scaled(sign.into()).filter(|_| !self.budget.is_spent()) else {
                     continue;
                 };
-                let mut problem = self.problem(|rule| rule != row.rule);
+                let mut problem = self.problem_to_vary(|rule| rule != row.rule, &total);
                 let other_side = if sign < 0 { row.low } else { -row.high };
                 if let Some(opposite) = wanted.clone().scaled((-1).into()).filter(|_| other_side != -UNLIMITED) {
                     problem.require_at_least(&opposite, other_side)?;

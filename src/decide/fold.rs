@@ -23,15 +23,13 @@ pub(super) struct Fold<'a> {
 impl<'a> Fold<'a> {
     fn then(&self, next: &Linear, space: &Problem) -> Option<Fold<'a>> {
         let next = Linear { denominator: 1, constant: 0, ..next.clone() };
-        let weight = next.magnitude(&space.upper, space.queues.longest_finish)? + 1;
+        let weight = space.magnitude(&next).map(|_| space.reach(&next)).map(|(least, most)| most - least + 1)?;
         let mut term =
             Linear { denominator: 1, constant: 0, ..self.term.clone().into_owned() }.scaled(Number::whole(weight)?)?;
         term.add_scaled(&next, Number::ONE)?;
         term.tidy()?;
-        term.magnitude(&space.upper, space.queues.longest_finish).filter(|&size| size < LARGEST_FOLD)?;
-        let losses = next.terms().map(|(option, amount)| amount.min(0) * i128::from(space.upper[option as usize]));
-        let least_next = losses.sum::<i128>() + next.finish * space.queues.longest_finish;
-        let least_rest = self.least_rest.checked_mul(weight)?.checked_add(least_next)?;
+        space.magnitude(&term).filter(|&size| size < LARGEST_FOLD)?;
+        let least_rest = self.least_rest.checked_mul(weight)?.checked_add(space.reach(&next).0)?;
         Some(Fold {
             term: Cow::Owned(term),
             objectives: self.objectives + 1,

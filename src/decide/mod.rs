@@ -116,12 +116,13 @@ impl<'a> Decider<'a> {
 
     /// Passes a solver's plan through the checker.
     pub fn checked(&self, counts: &[i64]) -> Result<Scored> {
-        let counts = &counts[..self.model.option_count()];
-        if !self.model.breaches(counts).is_empty() {
+        let values = self.model.completed(counts.to_vec());
+        if !self.model.breaches(&values).is_empty() {
             return Err(Diagnostic::error("a solver gave a plan that breaks a rule, so it is not shown")
                 .hint("this is a fault in Allot; `--solver search` may avoid it"));
         }
-        Ok(Scored { choice: Choice::from_counts(counts), scores: self.model.scores(counts).ok_or(TooLarge::Numbers)? })
+        let scores = self.model.scores(&values).ok_or(TooLarge::Numbers)?;
+        Ok(Scored { choice: Choice::from_counts(&counts[..self.model.option_count()]), scores })
     }
 
     /// The objectives in the order that they compare plans. One with `within` ranks after all that follow it.

@@ -31,7 +31,7 @@ pub(super) struct TieSpace {
 
 #[derive(Default)]
 pub(crate) struct Ranked {
-    /// The count of each option in the best plan so far.
+    /// The best plan so far: the count of each option, and then the value of each helper.
     pub(super) counts: Option<Vec<i64>>,
     pub is_stopped: bool,
     /// The best score that the first stage's objective can have, if it has been worked on.
@@ -156,8 +156,7 @@ impl Decider<'_> {
             });
         }
         if let Some(found) = &mut answer.best {
-            found.counts.truncate(self.model.option_count());
-            ranked.counts = Some(std::mem::take(&mut found.counts));
+            ranked.counts = Some(self.model.completed(std::mem::take(&mut found.counts)));
         }
         ranked.is_numeric |= answer.is_numeric;
         ranked.is_stopped = answer.open_bound.is_some();

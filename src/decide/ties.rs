@@ -49,7 +49,8 @@ impl Decider<'_> {
         let mut failure = None;
         let mut sink = |counts: &[i64]| match self.checked(counts) {
             _ if self.budget.is_spent() => ControlFlow::Break(()),
-            Ok(plan) => visit(plan, if margin == 0 { 0 } else { best - prepared.problem().value(counts) }),
+            Ok(plan) if margin == 0 => visit(plan, 0),
+            Ok(plan) => visit(plan, best - prepared.problem().value(&self.model.completed(counts.to_vec()))),
             Err(error) => {
                 failure = Some(error);
                 ControlFlow::Break(())

@@ -19,6 +19,7 @@ pub(crate) struct Broken {
 
 pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) -> Result<Audit> {
     let model = &scenario.model;
+    let counts = &model.completed(counts.to_vec());
     let mut broken: Vec<Broken> =
         model.breaches(counts).into_iter().map(|breach| describe(model, breach, counts)).collect();
     if !broken.is_empty() {

@@ -1,4 +1,6 @@
 //! The plan checker. It reads the rules as they were written, and shares no code with any solver.
+//!
+//! Each function here takes the counts of the options, [completed](Model::completed) with the helpers' values.
 
 use super::{Logic, Model, Number, Score};
 
@@ -24,12 +26,16 @@ pub(crate) fn holds(condition: &mut &[Logic], counts: &[i64]) -> bool {
 }
 
 impl Model {
+    /// Sums are known to fit for counts within range, with room to spare for this much more.
+    pub fn can_add_up(&self, counts: &[i64]) -> bool {
+        counts.iter().zip(&self.most_taken).all(|(count, &most)| (0..=64 * most.max(1)).contains(count))
+    }
+
     pub fn breaches(&self, counts: &[i64]) -> Vec<Breach> {
         let out_of_range =
-            (0..).zip(counts).filter(|&(option, count)| !(0..=self.most_taken[option as usize]).contains(count));
+            (0..).zip(counts.iter().zip(&self.most_taken)).filter(|&(_, (count, &most))| !(0..=most).contains(count));
         let mut breaches: Vec<Breach> = out_of_range.map(|(option, _)| Breach::Count { option }).collect();
-        // Sums are known to fit for counts within range, with room to spare for this much more.
-        if counts.iter().zip(&self.most_taken).any(|(&count, &most)| count < 0 || count > 64 * most.max(1)) {
+        if !self.can_add_up(counts) {
             return breaches;
         }
         for (index, row) in self.rules.rows.iter().enumerate() {

@@ -8,8 +8,9 @@ use super::Number;
 pub(crate) const MAX_MAGNITUDE: i128 = 1 << 120;
 
 /// `(Σ coefficient · count + finish · (sum of finishing times, in ticks) + constant) / denominator`
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Linear {
+    /// Options, or the helpers that are numbered after them.
     pub options: Vec<u32>,
     pub coefficients: Vec<i128>,
     pub finish: i128,
@@ -118,15 +119,36 @@ impl Linear {
     }
 
     /// The most that the numerator can be in size, if that is within [`MAX_MAGNITUDE`].
-    pub fn magnitude(&self, most_taken: &[i64], longest_finish: i128) -> Option<i128> {
+    pub fn magnitude(&self, range: impl Fn(u32) -> (i64, i64), longest_finish: i128) -> Option<i128> {
         let mut sum =
             self.finish.checked_abs()?.checked_mul(longest_finish)?.checked_add(self.constant.checked_abs()?)?;
         for (option, coefficient) in self.terms() {
             let size = coefficient.checked_abs()?;
-            let most = most_taken[option as usize];
+            let (least, most) = range(option);
+            let most = most.max(-least);
             sum = sum.checked_add(if most <= 1 { size } else { size.checked_mul(most.into())? })?;
         }
         (sum < MAX_MAGNITUDE && self.denominator < MAX_MAGNITUDE).then_some(sum)
+    }
+
+    /// The least and the most that the numerator can be, finishing times aside. The magnitude must have been checked.
+    pub fn ends(&self, range: &impl Fn(u32) -> (i64, i64)) -> (i128, i128) {
+        self.terms().fold((self.constant, self.constant), |(least, most), (variable, coefficient)| {
+            let (low, high) = range(variable);
+            let (first, second) = (coefficient * i128::from(low), coefficient * i128::from(high));
+            (least + first.min(second), most + first.max(second))
+        })
+    }
+
+    /// `factor · self + constant`, for a whole term whose magnitude leaves room.
+    pub fn affine(&self, factor: i128, constant: i128) -> Linear {
+        Linear {
+            coefficients: self.coefficients.iter().map(|coefficient| coefficient * factor).collect(),
+            finish: self.finish * factor,
+            constant: self.constant * factor + constant,
+            options: self.options.clone(),
+            denominator: self.denominator,
+        }
     }
 
     /// One option's coefficient, in a tidy term.

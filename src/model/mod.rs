@@ -4,6 +4,7 @@ mod atom;
 mod check;
 mod choice;
 mod describe;
+mod helpers;
 mod linear;
 mod names;
 mod number;
@@ -17,6 +18,7 @@ mod tuples;
 pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unescape};
 pub(crate) use check::{Breach, holds};
 pub(crate) use choice::Choice;
+pub(crate) use helpers::{Definition, Helpers, LARGEST_HELPER};
 pub(crate) use linear::{Linear, MAX_MAGNITUDE};
 pub(crate) use names::{Names, Typed, fold_name, spell_reference};
 pub use number::Number;
@@ -35,6 +37,7 @@ pub(crate) struct Model {
     /// Every family that a statement declares, even if it came to no options.
     pub families: Vec<Atom>,
     pub most_taken: Vec<i64>,
+    pub helpers: Helpers,
     /// The first option of each run that one statement declares, and the statement's line.
     pub option_lines: Vec<(u32, usize)>,
     /// For each option, its attributes and their values.

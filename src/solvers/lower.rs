@@ -4,21 +4,27 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Problem;
+use super::helpers::HelperRows;
 use super::problem::Block;
-use crate::model::{Logic, Model, Rows, Score, UNLIMITED};
+use super::{Problem, domain};
+use crate::model::{Linear, Logic, Model, Rows, Score, UNLIMITED};
 
 /// The problem of finding any valid plan.
 pub(crate) fn lower(model: &Model) -> Problem {
-    lower_with(model, model.rules.rows.clone(), |_| true)
+    lower_with(model, model.rules.rows.clone(), |_| true, &Linear::default())
 }
 
 /// The same with only some of the rules. Past the model's own, rule numbers stand for each objective's demand that its
 /// denominator be above 0.
 pub(crate) fn lower_rules(model: &Model, keeps: impl Fn(u32) -> bool) -> Problem {
+    lower_to_vary(model, keeps, &Linear::default())
+}
+
+/// The same, for a problem in which this term may be pushed either way.
+pub(crate) fn lower_to_vary(model: &Model, keeps: impl Fn(u32) -> bool, varied: &Linear) -> Problem {
     let mut rows = Rows::default();
     model.rules.rows.iter().filter(|row| keeps(row.rule)).for_each(|row| rows.push_row(row));
-    lower_with(model, Arc::new(rows), keeps)
+    lower_with(model, Arc::new(rows), keeps, varied)
 }
 
 fn denominator_rows(model: &Model, linear: &Rows, keeps: impl Fn(u32) -> bool) -> Rows {
@@ -34,10 +40,10 @@ fn denominator_rows(model: &Model, linear: &Rows, keeps: impl Fn(u32) -> bool) -
     rows
 }
 
-fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool) -> Problem {
+fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool, varied: &Linear) -> Problem {
     let count = model.option_count();
     let denominators = Arc::new(denominator_rows(model, &linear, &keeps));
-    let problem = Problem {
+    let mut problem = Problem {
         lower: vec![0; count],
         upper: model.most_taken.clone(),
         options: count,
@@ -46,6 +52,9 @@ fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool) -> 
         finish_cost: 0,
         queues: Arc::new(model.queues.clone()),
     };
+    if !model.helpers.ranges.is_empty() {
+        add_helpers(model, &mut problem, varied);
+    }
     let mut lowering =
         Lowering { problem, rows: Rows::default(), indicators: FxHashMap::default(), rule: 0, clause: Vec::new() };
     let implications = &model.rules.implications;
@@ -58,6 +67,29 @@ fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool) -> 
     }
     lowering.problem.blocks.push(Block { rows: Arc::new(lowering.rows), is_logic: true });
     lowering.problem
+}
+
+fn add_helpers(model: &Model, problem: &mut Problem, varied: &Linear) {
+    model.helpers.ranges.iter().for_each(|&(least, most)| _ = problem.add_variable(least, most));
+    narrow_options(problem);
+    let mut helpers = HelperRows::new(model);
+    problem.rows().for_each(|row| helpers.note_row(row));
+    helpers.note(varied.terms(), true, true);
+    for score in model.objectives.iter().map(|objective| &objective.score) {
+        for (position, part) in score.parts().iter().enumerate() {
+            // A smaller denominator helps a ratio above 0, and a larger one helps a ratio below.
+            helpers.note(part.terms(), true, position == 1 && matches!(score, Score::Ratio(_)));
+        }
+    }
+    helpers.add_to(problem);
+}
+
+/// A row that a flag switches off is only as tight as the ranges that it was made for.
+fn narrow_options(problem: &mut Problem) {
+    let mut narrowed = problem.clone();
+    if domain::tighten(&mut narrowed) {
+        problem.upper[..problem.options].copy_from_slice(&narrowed.upper[..problem.options]);
+    }
 }
 
 struct Lowering {

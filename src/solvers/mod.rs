@@ -7,6 +7,7 @@ mod budget;
 mod cut;
 mod domain;
 mod general;
+mod helpers;
 mod knapsack;
 mod lower;
 mod lp;
@@ -22,7 +23,7 @@ use answer::Found;
 pub(crate) use answer::{Answer, Listing, Misfit, Sink};
 pub(crate) use budget::Budget;
 pub(crate) use cut::{Arc, Network};
-pub(crate) use lower::{lower, lower_rules};
+pub(crate) use lower::{lower, lower_rules, lower_to_vary};
 pub(crate) use problem::Problem;
 pub(crate) use terms::{TooLarge, constant_value};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Queues, Row, Rows, UNLIMITED};
+use crate::model::{Linear, Queues, Row, Rows, UNLIMITED};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
@@ -55,6 +55,21 @@ impl Problem {
 
     pub fn range(&self, variable: u32) -> i64 {
         self.upper[variable as usize] - self.lower[variable as usize]
+    }
+
+    #[inline]
+    pub fn ends(&self, variable: u32) -> (i64, i64) {
+        (self.lower[variable as usize], self.upper[variable as usize])
+    }
+
+    pub fn magnitude(&self, term: &Linear) -> Option<i128> {
+        term.magnitude(|variable| self.ends(variable), self.queues.longest_finish)
+    }
+
+    /// The least and the most that a term's numerator can be, with no option held above 0.
+    pub fn reach(&self, term: &Linear) -> (i128, i128) {
+        let (least, most) = term.ends(&|variable| (self.ends(variable).0.min(0), self.ends(variable).1.max(0)));
+        (least + term.finish * self.queues.longest_finish, most)
     }
 
     pub fn add_rows(&mut self, rows: Rows) {

@@ -32,14 +32,13 @@ pub(crate) fn constant_value(rows: &Rows, term: &Linear) -> Option<i128> {
 
 impl Problem {
     fn check_size(&self, term: &Linear) -> Result<(), TooLarge> {
-        term.magnitude(&self.upper, self.queues.longest_finish).map(drop).ok_or(TooLarge::Numbers)
+        self.magnitude(term).map(drop).ok_or(TooLarge::Numbers)
     }
 
     /// A floor under a term's numerator, from the ranges or from a row on the same sum.
     pub fn least_of(&self, term: &Linear) -> i128 {
-        let losses = term.terms().map(|(option, weight)| weight.min(0) * i128::from(self.upper[option as usize]));
         let same_sum = self.rows().filter(|row| row.terms().eq(term.terms()));
-        same_sum.map(|row| row.low).fold(losses.sum(), i128::max) + term.constant
+        same_sum.map(|row| row.low + term.constant).fold(self.reach(term).0, i128::max)
     }
 
     /// Makes the term's numerator, less its constant, the value to maximize.
@@ -65,11 +64,8 @@ impl Problem {
 
     /// Makes the least of the terms' numerators the value to maximize, by way of a helper below them all.
     pub fn set_gain_to_least(&mut self, terms: &[Linear]) -> Result<(), TooLarge> {
-        let end = |term: &Linear, sign: i128| {
-            let reach = term.terms().filter(|&(_, coefficient)| coefficient.signum() == sign);
-            let reach = reach.map(|(option, coefficient)| coefficient * i128::from(self.upper[option as usize]));
-            term.constant + reach.sum::<i128>() + if sign < 0 { term.finish * self.queues.longest_finish } else { 0 }
-        };
+        terms.iter().try_for_each(|term| self.check_size(term))?;
+        let end = |term: &Linear, sign: i128| if sign < 0 { self.reach(term).0 } else { self.reach(term).1 };
         // Counting in the amounts' common unit lets bounds round down to values that can occur.
         let amounts = terms.iter().flat_map(|term| term.coefficients.iter().chain([&term.constant, &term.finish]));
         let unit = common_unit(amounts.copied());
