@@ -9,10 +9,11 @@ use crate::syntax::Operator;
 #[derive(Clone, Debug)]
 pub(super) enum Formula {
     Linear(Linear),
-    /// The largest or the least of two or more terms.
+    /// The largest or the least of two or more terms, plus the offset. Where it is used may spare it a helper.
     Extreme {
         is_max: bool,
         parts: Vec<Linear>,
+        offset: Linear,
     },
     Ratio(Linear, Linear),
     Rounded(Box<Formula>, i32),
@@ -21,10 +22,12 @@ pub(super) enum Formula {
 }
 
 impl Formula {
-    fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         match self {
             Formula::Linear(linear) => linear.options.len() + 4,
-            Formula::Extreme { parts, .. } => parts.iter().map(|part| part.options.len() + 4).sum(),
+            Formula::Extreme { parts, offset, .. } => {
+                parts.iter().chain([offset]).map(|part| part.options.len() + 4).sum()
+            }
             Formula::Ratio(above, below) => above.options.len() + below.options.len(),
             Formula::Rounded(inner, _) => inner.size(),
             Formula::FinishTimes => 0,
@@ -32,7 +35,11 @@ impl Formula {
     }
 
     pub fn extreme(is_max: bool, mut parts: Vec<Linear>) -> Formula {
-        if parts.len() == 1 { Formula::Linear(parts.remove(0)) } else { Formula::Extreme { is_max, parts } }
+        if parts.len() == 1 {
+            Formula::Linear(parts.remove(0))
+        } else {
+            Formula::Extreme { is_max, parts, offset: Linear::default() }
+        }
     }
 
     fn as_constant(&self) -> Option<Number> {
@@ -58,7 +65,10 @@ impl Compiler<'_> {
         let divisor_is_data = !matches!(right.0, Value::Formula(_));
         let (first, second) = (self.as_formula(left.0, left.1)?, self.as_formula(right.0, right.1)?);
         let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
-        self.spend(second.size() + if is_sum && matches!(first, Formula::Linear(_)) { 0 } else { first.size() }, span)?;
+        self.spend(
+            second.size() + if is_sum && !matches!(first, Formula::Ratio(..)) { 0 } else { first.size() },
+            span,
+        )?;
         match (operator, first.as_constant(), second.as_constant()) {
             (Operator::Add, ..) => self.add(first, second, span),
             (Operator::Subtract, ..) => {
@@ -74,71 +84,93 @@ impl Compiler<'_> {
                 Some(factor) => self.scale(first, factor, span),
                 None => Err(self.error(right.1, "this divides by zero").hint("guard it: `if b == 0 then 0 else a / b`")),
             },
-            (Operator::Divide, ..) => match (first, second) {
-                (Formula::Linear(above), Formula::Linear(below)) => Ok(Formula::Ratio(above, below)),
-                (Formula::Linear(_), other) | (other, _) => Err(self.unsupported(&other, span)),
-            },
+            (Operator::Divide, ..) => Ok(Formula::Ratio(self.linear(first, span)?, self.linear(second, span)?)),
             (Operator::Modulo, ..) => Err(self
                 .error(span, "`mod` works only on data")
                 .hint("for a multiple of 5, declare `option batches up to N` and require `… == 5 * batches`")),
         }
     }
 
+    pub(super) fn scaled(&self, linear: Linear, factor: Number, span: Span) -> Result<Linear> {
+        linear.scaled(factor).ok_or_else(|| self.too_large(span))
+    }
+
     pub(super) fn scale(&self, formula: Formula, factor: Number, span: Span) -> Result<Formula> {
-        let scaled = |linear: Linear| linear.scaled(factor).ok_or_else(|| self.too_large(span));
+        let scaled = |linear: Linear| self.scaled(linear, factor, span);
         Ok(match formula {
             Formula::Linear(linear) => Formula::Linear(scaled(linear)?),
-            Formula::Extreme { is_max, parts } => Formula::Extreme {
+            Formula::Extreme { is_max, parts, offset } => Formula::Extreme {
                 is_max: is_max != (factor < Number::ZERO),
                 parts: parts.into_iter().map(scaled).collect::<Result<_>>()?,
+                offset: scaled(offset)?,
             },
             Formula::Ratio(above, below) => Formula::Ratio(scaled(above)?, below),
             other => return Err(self.unsupported(&other, span)),
         })
     }
 
+    pub(super) fn sum(&self, mut sum: Linear, addend: &Linear, span: Span) -> Result<Linear> {
+        if sum.options.len() > self.inputs.limits.terms {
+            return Err(self.exceeded("terms, attributes and list items", self.inputs.limits.terms, span));
+        }
+        sum.add_scaled(addend, Number::ONE).map(|()| sum).ok_or_else(|| self.too_large(span))
+    }
+
     pub(super) fn add(&mut self, first: Formula, second: Formula, span: Span) -> Result<Formula> {
-        let sum = |mut linear: Linear, other: &Linear| linear.add_scaled(other, Number::ONE).map(|()| linear);
-        let result = match (first, second) {
-            (Formula::Linear(linear), Formula::Linear(other)) => {
-                if linear.options.len() > self.inputs.limits.terms {
-                    return Err(self.exceeded("terms, attributes and list items", self.inputs.limits.terms, span));
-                }
-                sum(linear, &other).map(Formula::Linear)
-            }
-            (Formula::Extreme { is_max, parts }, Formula::Linear(other))
-            | (Formula::Linear(other), Formula::Extreme { is_max, parts }) => {
-                self.store(parts.len().saturating_mul(other.options.len()), span)?;
-                parts
-                    .into_iter()
-                    .map(|part| sum(part, &other))
-                    .collect::<Option<_>>()
-                    .map(|parts| Formula::Extreme { is_max, parts })
-            }
-            // max(a, b) + max(c, d) is the largest of the four sums. This is what `max(…) - min(…)` becomes.
-            (Formula::Extreme { is_max, parts }, Formula::Extreme { is_max: same, parts: others })
-                if is_max == same =>
+        match (first, second) {
+            (Formula::Ratio(mut above, below), other) | (other, Formula::Ratio(mut above, below))
+                if let Some(shift) = other.as_constant() =>
             {
-                let size = |parts: &[Linear]| parts.iter().map(|part| part.options.len() + 8).sum::<usize>();
-                self.store(
-                    size(&parts).saturating_mul(others.len()).saturating_add(size(&others).saturating_mul(parts.len())),
-                    span,
-                )?;
-                let sums = parts.iter().flat_map(|part| others.iter().map(|other| sum(part.clone(), other)));
-                sums.collect::<Option<_>>().map(|parts| Formula::Extreme { is_max, parts })
+                above.add_scaled(&below, shift).ok_or_else(|| self.too_large(span))?;
+                Ok(Formula::Ratio(above, below))
             }
-            (Formula::Ratio(mut above, below), Formula::Linear(other))
-            | (Formula::Linear(other), Formula::Ratio(mut above, below))
-                if other.as_constant().is_some() =>
+            (Formula::Linear(linear), Formula::Extreme { is_max, parts, offset }) => {
+                Ok(Formula::Extreme { is_max, parts, offset: self.sum(linear, &offset, span)? })
+            }
+            (Formula::Extreme { is_max, parts, offset }, other) => {
+                let addend = self.linear(other, span)?;
+                Ok(Formula::Extreme { is_max, parts, offset: self.sum(offset, &addend, span)? })
+            }
+            (first, second) => {
+                let (first, second) = (self.linear(first, span)?, self.linear(second, span)?);
+                self.sum(first, &second, span).map(Formula::Linear)
+            }
+        }
+    }
+
+    /// Terms whose largest, or whose least, is the formula. A `max` that cannot be taken apart so gets its helper.
+    pub(super) fn parts_of(&mut self, formula: Formula, wants_max: bool, span: Span) -> Result<Vec<Linear>> {
+        let room = 4 * formula.size();
+        match formula {
+            Formula::Extreme { is_max, parts, offset }
+                if is_max == wants_max
+                    && parts.len().saturating_mul(offset.options.len()) <= room
+                    && !self.model.has_helpers(&offset) =>
             {
-                other
-                    .as_constant()
-                    .and_then(|shift| above.add_scaled(&below, shift))
-                    .map(|()| Formula::Ratio(above, below))
+                parts.into_iter().map(|part| self.sum(part, &offset, span)).collect()
             }
-            (Formula::Linear(_), other) | (other, _) => return Err(self.unsupported(&other, span)),
+            other => Ok(vec![self.linear(other, span)?]),
+        }
+    }
+
+    pub(super) fn over_one_denominator(&mut self, parts: Vec<Linear>, span: Span) -> Result<Vec<Linear>> {
+        let mut common = Linear::default();
+        let shared = parts.iter().try_for_each(|part| common.share_denominator(part.denominator).map(drop));
+        let widen = |mut part: Linear| {
+            shared.and_then(|()| part.share_denominator(common.denominator)).ok_or_else(|| self.too_large(span))?;
+            self.settled(part, span)
         };
-        result.ok_or_else(|| self.too_large(span))
+        parts.into_iter().map(widen).collect()
+    }
+
+    pub(super) fn misplaced_finish(&self, span: Span) -> Diagnostic {
+        self.error(span, "`sum(finish)` can only be an objective")
+            .hint("limit `max(finish)`, or write `minimize sum(finish) within …`")
+    }
+
+    pub(super) fn misused_finish_times(&self, span: Span) -> Diagnostic {
+        self.error(span, "`finish` is the list of all finishing times, and cannot be used like this")
+            .hint("it can be used in `sum(finish)`, `mean(finish)`, `max(finish)` and `count(finish)`")
     }
 
     pub(super) fn unsupported(&self, formula: &Formula, span: Span) -> Diagnostic {
@@ -151,12 +183,10 @@ impl Compiler<'_> {
                 "`round` of an amount that depends on the plan must be a whole objective",
                 "put `round(…, places)` around everything, or leave it out",
             ),
-            Formula::FinishTimes => {
-                ("`finish` is a list of times", "write `sum(finish)`, `mean(finish)` or `max(finish)`")
-            }
-            _ => (
-                "`max` and `min` of amounts that depend on the plan cannot be combined like this",
-                "`minimize max(…)`, `maximize min(…)`, `require max(…) <= …` and `require min(…) >= …` all work",
+            Formula::FinishTimes => return self.misused_finish_times(span),
+            Formula::Linear(_) | Formula::Extreme { .. } => (
+                "this depends on the plan, but only data can stand here",
+                "use it in `require`, `maximize` or `minimize`",
             ),
         };
         self.error(span, message).hint(hint)
@@ -165,8 +195,7 @@ impl Compiler<'_> {
     /// Makes a term ready for the model: tidy, and small enough for every plan's sum to fit.
     pub(super) fn settled(&mut self, mut linear: Linear, span: Span) -> Result<Linear> {
         self.store(linear.options.len(), span)?;
-        let fits =
-            linear.tidy().and_then(|()| linear.magnitude(&self.model.most_taken, self.model.queues.longest_finish));
+        let fits = linear.tidy().and_then(|()| self.model.magnitude(&linear));
         fits.map(|_| linear).ok_or_else(|| self.too_large(span))
     }
 }

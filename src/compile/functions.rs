@@ -174,15 +174,19 @@ impl<'a> Compiler<'a> {
 
     fn on_one_number(&mut self, name: &str, argument: &'a Expr, context: Context) -> Result<Value> {
         let value = self.evaluate(argument, context)?;
-        if matches!(value, Value::Formula(_)) {
-            let hint = if name == "abs" {
-                "write `max(a - b, b - a)`"
-            } else {
-                "an objective may stand inside `round(…, places)`"
-            };
-            return Err(self
-                .error(argument.span, format!("`{name}` works only on data, and this depends on the plan"))
-                .hint(hint));
+        match value {
+            Value::Formula(formula) if name == "abs" => {
+                let linear = self.linear(*formula, argument.span)?;
+                let negated = self.scaled(linear.clone(), (-1).into(), argument.span)?;
+                // The 0 changes no value, but shows the solver where the range starts.
+                return Ok(Formula::extreme(true, vec![linear, negated, Linear::default()]).into());
+            }
+            Value::Formula(_) => {
+                return Err(self
+                    .error(argument.span, format!("`{name}` works only on data, and this depends on the plan"))
+                    .hint("an objective may stand inside `round(…, places)`"));
+            }
+            _ => {}
         }
         let number = self.as_number(&value, argument.span)?;
         Ok(Value::Number(match name {
@@ -236,12 +240,8 @@ impl<'a> Compiler<'a> {
                 Some(self.operate((sum.unwrap_or(Value::Number(Number::ZERO)), span), Operator::Add, (value, span))?)
             }
             ("min" | "max", best, Value::Formula(formula)) => {
-                match *formula {
-                    Formula::Linear(linear) => fold.parts.push(linear),
-                    Formula::Extreme { is_max, parts } if is_max == (name == "max") => fold.parts.extend(parts),
-                    other => return Err(self.unsupported(&other, span)),
-                }
-                self.store(fold.parts.last().map_or(0, |part| part.options.len() + 8), span)?;
+                self.store(formula.size() + 4, span)?;
+                fold.parts.extend(self.parts_of(*formula, name == "max", span)?);
                 best
             }
             ("min" | "max", best, value) => {

@@ -10,6 +10,7 @@ mod doubts;
 mod evaluate;
 mod formula;
 mod functions;
+mod helpers;
 mod index;
 mod loops;
 mod names;

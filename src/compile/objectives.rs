@@ -53,18 +53,15 @@ impl<'a> Compiler<'a> {
 
     fn score(&mut self, formula: Formula, span: Span) -> Result<Score> {
         let score = match formula {
-            Formula::Linear(linear) => Score::Linear(self.settled(linear, span)?),
-            Formula::Extreme { is_max: false, parts } => Score::Least(self.over_one_denominator(parts, span)?),
-            Formula::Extreme { .. } => {
-                return Err(self
-                    .error(span, "a `max` can only be minimized, and a `min` only maximized")
-                    .hint("solve once for each of its terms, and take the best"));
-            }
             Formula::Ratio(above, below) => {
                 let parts = self.over_one_denominator(vec![above, below], span)?;
                 Score::Ratio(parts.try_into().expect("two parts went in"))
             }
-            other => return Err(self.unsupported(&other, span)),
+            other => {
+                let parts = self.parts_of(other, false, span)?;
+                let mut parts = self.over_one_denominator(parts, span)?;
+                if parts.len() == 1 { Score::Linear(parts.remove(0)) } else { Score::Least(parts) }
+            }
         };
         let misuses_finish = |(position, part): (usize, &Linear)| part.finish > 0 || (part.finish != 0 && position > 0);
         if score.parts().iter().enumerate().any(misuses_finish) {
@@ -72,16 +69,6 @@ impl<'a> Compiler<'a> {
             return Err(error.hint("write `minimize sum(finish)`, `minimize mean(finish)` or `minimize max(finish)`"));
         }
         Ok(score)
-    }
-
-    fn over_one_denominator(&mut self, parts: Vec<Linear>, span: Span) -> Result<Vec<Linear>> {
-        let mut common = Linear::default();
-        let shared = parts.iter().try_for_each(|part| common.share_denominator(part.denominator).map(drop));
-        let widen = |mut part: Linear| {
-            shared.and_then(|()| part.share_denominator(common.denominator)).ok_or_else(|| self.too_large(span))?;
-            self.settled(part, span)
-        };
-        parts.into_iter().map(widen).collect()
     }
 
     fn tolerance(&mut self, amount: &'a Expr, is_percentage: bool) -> Result<Tolerance> {

@@ -62,7 +62,7 @@ impl<'a> Compiler<'a> {
         };
         let queues = &self.model.queues;
         let amount = |term: &Linear| {
-            term.magnitude(&self.model.most_taken, queues.longest_finish)?;
+            self.model.magnitude(term)?;
             Number::fraction(term.numerator_on(counts, queues.finish_sum(counts)), term.denominator)
         };
         let value = match formula {
@@ -70,8 +70,9 @@ impl<'a> Compiler<'a> {
             Formula::Ratio(above, below) => {
                 amount(above).zip(amount(below)).and_then(|(above, below)| above.over(below))
             }
-            Formula::Extreme { is_max: true, parts } => {
-                parts.iter().map(amount).collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max())
+            Formula::Extreme { is_max, parts, offset } => {
+                let all = parts.iter().map(amount).collect::<Option<Vec<_>>>().unwrap_or_default().into_iter();
+                if *is_max { all.max() } else { all.min() }.and_then(|extreme| extreme.plus(amount(offset)?))
             }
             other => return Err(self.unsupported(other, span)),
         };

@@ -1,7 +1,6 @@
 //! The second pass: resource limits, `choose`, `needs`, `excludes` and `require`.
 
 use super::evaluate::Context;
-use super::formula::Formula;
 use super::index::Grouping;
 use super::value::Value;
 use super::{Compiler, ScriptPlace};
@@ -295,15 +294,15 @@ impl<'a> Compiler<'a> {
                 return Err(error.hint("choose a side: `<` or `>`; for two options, write `choose one of a, b`"));
             }
         };
-        let parts = match self.operate_on_plan(left, Operator::Subtract, right)? {
-            Formula::Linear(linear) => vec![linear],
-            Formula::Extreme { is_max, parts } if (is_floor, is_ceiling) == (!is_max, is_max) => parts,
-            other => return Err(self.unsupported(&other, span)),
+        let difference = self.operate_on_plan(left, Operator::Subtract, right)?;
+        let parts = if is_floor && is_ceiling {
+            vec![self.linear(difference, span)?]
+        } else {
+            self.parts_of(difference, is_ceiling, span)?
         };
         for part in parts {
             if part.finish != 0 {
-                let error = self.error(span, "`sum(finish)` can only be an objective");
-                return Err(error.hint("limit `max(finish)`, or write `minimize sum(finish) within …`"));
+                return Err(self.misplaced_finish(span));
             }
             // Sums are whole multiples of one over the denominator, so a strict comparison is one such step inside.
             let is_strict = matches!(comparator, Comparator::Less | Comparator::Greater);

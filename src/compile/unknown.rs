@@ -40,6 +40,9 @@ impl Compiler<'_> {
 
     pub(super) fn unknown_name(&self, name: Name, context: Context) -> Diagnostic {
         let word = self.word(name.word);
+        if word == "finish" && self.has_queues() && self.attribute_called(name.word).is_none() {
+            return self.misused_finish_times(name.span);
+        }
         let mut definition = None;
         self.ast.statements.iter().for_each(|top| {
             top.walk(&mut |statement| match statement.kind {

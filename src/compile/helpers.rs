@@ -1,0 +1,72 @@
+//! Makes linear what is not: each `max`, comparison and `if` on the plan becomes one helper, shared by its repeats.
+
+use num_integer::Integer;
+
+use super::Compiler;
+use super::formula::Formula;
+use crate::base::{Result, Span};
+use crate::model::{Definition, LARGEST_HELPER, Linear, MAX_MAGNITUDE, Number};
+
+/// A helper's rows add up a few of its terms.
+const LARGEST_TERM: i128 = MAX_MAGNITUDE >> 3;
+
+impl Compiler<'_> {
+    pub(super) fn linear(&mut self, formula: Formula, span: Span) -> Result<Linear> {
+        match formula {
+            Formula::Linear(linear) => Ok(linear),
+            Formula::Extreme { is_max, parts, mut offset } => {
+                let sign = Number::from(if is_max { 1 } else { -1 });
+                let parts = parts.into_iter().map(|part| self.scaled(part, sign, span)).collect::<Result<_>>()?;
+                let greatest = self.greatest(parts, span)?;
+                offset.add_scaled(&greatest, sign).ok_or_else(|| self.too_large(span))?;
+                Ok(offset)
+            }
+            other => Err(self.unsupported(&other, span)),
+        }
+    }
+
+    pub(super) fn greatest(&mut self, parts: Vec<Linear>, span: Span) -> Result<Linear> {
+        let (mut terms, unit) = self.in_common_units(parts, span)?;
+        let ends: Vec<(i128, i128)> = terms.iter().map(|term| self.ends(term)).collect();
+        let (leader, &(floor, _)) = ends.iter().enumerate().max_by_key(|(_, ends)| **ends).expect("there are parts");
+        let mut can_lead = ends.iter().enumerate().map(|(at, &(_, most))| at == leader || most > floor);
+        terms.retain(|_| can_lead.next() == Some(true));
+        let whole = if terms.len() == 1 { terms.remove(0) } else { self.helper(Definition::Greatest(terms), span)? };
+        self.scaled(whole, unit, span)
+    }
+
+    /// The parts as whole terms with no common factor, and what one of their units is worth.
+    pub(super) fn in_common_units(&mut self, parts: Vec<Linear>, span: Span) -> Result<(Vec<Linear>, Number)> {
+        if parts.iter().any(|part| part.finish != 0) {
+            return Err(self.misplaced_finish(span));
+        }
+        let mut terms = self.over_one_denominator(parts, span)?;
+        let amounts = terms.iter().flat_map(|term| term.coefficients.iter().chain([&term.constant]));
+        let factor = amounts.fold(0, |factor: i128, amount| factor.gcd(amount)).max(1);
+        let unit = Number::fraction(factor, terms[0].denominator).ok_or_else(|| self.too_large(span))?;
+        for term in &mut terms {
+            term.coefficients.iter_mut().chain([&mut term.constant]).for_each(|amount| *amount /= factor);
+            term.denominator = 1;
+            self.model.magnitude(term).filter(|&size| size < LARGEST_TERM).ok_or_else(|| self.too_large(span))?;
+        }
+        Ok((terms, unit))
+    }
+
+    pub(super) fn ends(&self, term: &Linear) -> (i128, i128) {
+        term.ends(&|variable| self.model.range(variable))
+    }
+
+    fn helper(&mut self, definition: Definition, span: Span) -> Result<Linear> {
+        let (least, most) = definition.ends(&|variable| self.model.range(variable));
+        if least.abs().max(most.abs()) > LARGEST_HELPER.into() {
+            let error = self.error(span, "this can pass the limit of 18 digits for a `max`, `min`, `abs` or `if`");
+            return Err(error.hint("measure in larger units, or round the amounts to fewer places"));
+        }
+        let (helper, is_new) = self.model.helpers.definitions.insert_full(definition);
+        if is_new {
+            self.model.helpers.ranges.push((least as i64, most as i64));
+            self.store(40, span)?;
+        }
+        Ok(Linear::count(vec![(self.model.option_count() + helper) as u32]))
+    }
+}
