@@ -170,7 +170,7 @@ impl<'a> Compiler<'a> {
             }
             ExprKind::List(items) => {
                 let items = items.iter().map(|item| self.evaluate_detached(item)).collect::<Option<_>>()?;
-                Some(Value::List(List::flat(items)))
+                Some(Value::List(List::of(items)))
             }
             _ => None,
         }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::Compiler;
 use super::value::{CellPlace, List, Value};
-use crate::base::{MAX_NESTING, Result, Span};
+use crate::base::{Diagnostic, MAX_NESTING, Result, Span};
 use crate::model::{Atom, Content, Number};
 use crate::syntax::{Comparator, Expr, ExprKind, Name, Operator};
 
@@ -28,6 +28,11 @@ impl Context {
     pub fn for_data(self) -> Context {
         if self == Context::Plan { Context::Data } else { self }
     }
+}
+
+/// Ends a try with [`Compiler::if_data`]. Nobody sees it.
+pub(super) fn not_data() -> Diagnostic {
+    Diagnostic::error("this is not data").undeclared()
 }
 
 pub(super) fn calculate(left: Number, operator: Operator, right: Number) -> Option<Number> {
@@ -70,16 +75,27 @@ impl<'a> Compiler<'a> {
                 }
                 Ok(left.0)
             }
+            ExprKind::If(branches, otherwise) if context == Context::Plan => self.choice_on_plan(branches, otherwise),
             ExprKind::If(branches, otherwise) => {
                 for (condition, value) in branches {
-                    if self.truth(condition, context.for_data())? {
+                    if self.truth(condition, context)? {
                         return self.evaluate(value, context);
                     }
                 }
                 self.evaluate(otherwise, context)
             }
-            ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Compare(..) => {
+            ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Compare(..)
+                if context != Context::Plan =>
+            {
                 self.truth(expression, context).map(Value::Truth)
+            }
+            ExprKind::Not(_)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Compare(..)
+            | ExprKind::Quantified { .. } => {
+                self.needs_plan(context, span)?;
+                self.plan_condition(expression).map(Value::from)
             }
             ExprKind::Range(..) | ExprKind::List(_) | ExprKind::Comprehension(..) => {
                 self.make_list(expression, context)
@@ -93,6 +109,27 @@ impl<'a> Compiler<'a> {
             ExprKind::AnyKey => Err(self
                 .error(span, "`*` stands for many options, but one is needed here")
                 .hint("use the slice in `count(…)`, `sum(… of …)`, `any of …`, `all of …` or `choose`")),
+        }
+    }
+
+    /// What `read` gives, or `None` if it meets something that is not data.
+    pub(super) fn if_data<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        let was_trying = std::mem::replace(&mut self.is_trying_data, true);
+        let result = read(self);
+        self.is_trying_data = was_trying;
+        match result {
+            Err(error) if error.is_undeclared() => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    pub(super) fn needs_plan(&self, context: Context, span: Span) -> Result<()> {
+        match context {
+            Context::Plan => Ok(()),
+            _ if self.is_trying_data => Err(not_data()),
+            _ => Err(self.error(span, "this depends on the plan, but only data can stand here").hint(
+                "use it in `require`, `maximize` or `minimize`; to add up data, write `sum(r.cost for r in TABLE)`",
+            )),
         }
     }
 
@@ -191,7 +228,7 @@ impl<'a> Compiler<'a> {
                         expression.span,
                     ));
                 }
-                if depth(&item) >= MAX_NESTING / 8 {
+                if usize::from(item.depth()) >= MAX_NESTING / 8 {
                     let message = format!("this passes the limit of {} levels of lists in lists", MAX_NESTING / 8);
                     return Err(compiler.error(expression.span, message).hint("put the data in a table"));
                 }
@@ -199,8 +236,7 @@ impl<'a> Compiler<'a> {
                 compiler.spend(3, expression.span)
             })?,
         }
-        let depth = items.iter().map(depth).max().unwrap_or(0) + 1;
-        Ok(Value::List(List::Items { items: items.into(), depth }))
+        Ok(Value::List(List::of(items)))
     }
 
     pub(super) fn operate(&mut self, left: (Value, Span), operator: Operator, right: (Value, Span)) -> Result<Value> {
@@ -291,12 +327,5 @@ impl<'a> Compiler<'a> {
             }
         }
         Ok(false)
-    }
-}
-
-fn depth(value: &Value) -> usize {
-    match value {
-        Value::List(List::Items { depth, .. }) => *depth,
-        _ => 0,
     }
 }

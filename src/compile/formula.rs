@@ -1,6 +1,7 @@
 //! Arithmetic on amounts that depend on the plan. Only shapes that a solver can prove best are allowed.
 
 use super::Compiler;
+use super::conditions::Condition;
 use super::value::Value;
 use crate::base::{Diagnostic, Result, Span};
 use crate::model::{Linear, Number};
@@ -17,6 +18,8 @@ pub(super) enum Formula {
     },
     Ratio(Linear, Linear),
     Rounded(Box<Formula>, i32),
+    /// Never a mere fact.
+    Condition(Condition),
     /// The name `finish`, before `sum`, `mean` or `max` has made it an amount.
     FinishTimes,
 }
@@ -30,6 +33,7 @@ impl Formula {
             }
             Formula::Ratio(above, below) => above.options.len() + below.options.len(),
             Formula::Rounded(inner, _) => inner.size(),
+            Formula::Condition(condition) => condition.size(),
             Formula::FinishTimes => 0,
         }
     }
@@ -79,7 +83,7 @@ impl Compiler<'_> {
             (Operator::Multiply, Some(factor), _) => self.scale(second, factor, span),
             (Operator::Multiply, ..) => Err(self
                 .error(span, "this multiplies two amounts that both depend on the plan")
-                .hint("multiply for each option: `sum(price * amount of item)`; for \"both are taken\", add an option that `needs` both")),
+                .hint("multiply for each option: `sum(price * amount of item)`; where one is an option, write `if OPTION then AMOUNT else 0`")),
             (Operator::Divide, _, Some(divisor)) if divisor_is_data => match Number::ONE.over(divisor) {
                 Some(factor) => self.scale(first, factor, span),
                 None => Err(self.error(right.1, "this divides by zero").hint("guard it: `if b == 0 then 0 else a / b`")),
@@ -183,6 +187,9 @@ impl Compiler<'_> {
                 "`round` of an amount that depends on the plan must be a whole objective",
                 "put `round(…, places)` around everything, or leave it out",
             ),
+            Formula::Condition(_) => {
+                ("an amount is needed here, but this is a condition", "turn it into one: `if CONDITION then 1 else 0`")
+            }
             Formula::FinishTimes => return self.misused_finish_times(span),
             Formula::Linear(_) | Formula::Extreme { .. } => (
                 "this depends on the plan, but only data can stand here",

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Compiler;
+use super::conditions::Condition;
 use super::evaluate::Context;
 use super::formula::Formula;
 use super::value::{List, Value};
@@ -20,6 +21,8 @@ struct Fold {
     value: Option<Value>,
     /// For `min` and `max`, the items that depend on the plan.
     parts: Vec<Linear>,
+    /// For `any` and `all`.
+    conditions: Vec<Condition>,
     distinct: Vec<Value>,
     seen: FxHashSet<crate::model::Atom>,
 }
@@ -69,19 +72,9 @@ impl<'a> Compiler<'a> {
             "avg" | "average" => "did you mean `mean`?".into(),
             "total" | "sumproduct" => "did you mean `sum`?".into(),
             "len" | "size" => "did you mean `count`?".into(),
-            "if" => "write `if CONDITION then A else B`".into(),
             _ => did_you_mean(name, FUNCTIONS).unwrap_or_else(|| format!("the functions are {}", FUNCTIONS.join(", "))),
         };
         Err(self.error(function.span, format!("there is no function `{name}`")).hint(hint))
-    }
-
-    fn needs_plan(&self, context: Context, span: Span) -> Result<()> {
-        if context == Context::Plan {
-            return Ok(());
-        }
-        let error = self.error(span, "this depends on the plan, but only data can stand here");
-        Err(error
-            .hint("use it in `require`, `maximize` or `minimize`; to add up data, write `sum(r.cost for r in TABLE)`"))
     }
 
     /// `count(SELECTION)`, or `None` if the arguments are data.
@@ -248,10 +241,15 @@ impl<'a> Compiler<'a> {
                 let (best, value) = ((best.unwrap_or_else(|| value.clone()), span), (value, span));
                 Some(if self.order(&value, &best)?.is_gt() == (name == "max") { value.0 } else { best.0 })
             }
-            ("any" | "all", settled, value) => {
-                let truth = self.as_truth(&value, span)?;
-                if truth == (name == "any") { Some(Value::Truth(truth)) } else { settled }
-            }
+            ("any" | "all", settled, value) => match self.as_condition(value, span)? {
+                Condition::Fact(truth) if truth == (name == "any") => Some(Value::Truth(truth)),
+                Condition::Fact(_) => settled,
+                condition => {
+                    self.store(condition.size(), span)?;
+                    fold.conditions.push(condition);
+                    settled
+                }
+            },
             ("distinct", _, value) => {
                 if fold.seen.insert(self.as_key(&value, span)?) {
                     fold.distinct.push(value);
@@ -277,9 +275,9 @@ impl<'a> Compiler<'a> {
         }
         match (name, fold.value) {
             ("count", _) => Ok(Value::Number(fold.count.into())),
-            ("distinct", _) => Ok(Value::List(List::flat(fold.distinct))),
+            ("distinct", _) => Ok(Value::List(List::of(fold.distinct))),
             ("sum", None) => Ok(Value::Number(Number::ZERO)),
-            ("any" | "all", None) => Ok(Value::Truth(name == "all")),
+            ("any" | "all", None) => Ok(Condition::joined(name == "all", fold.conditions).into()),
             ("mean", Some(sum)) => {
                 self.operate((sum, span), Operator::Divide, (Value::Number(fold.count.into()), span))
             }

@@ -3,6 +3,7 @@
 use num_integer::Integer;
 
 use super::Compiler;
+use super::conditions::Condition;
 use super::formula::Formula;
 use crate::base::{Result, Span};
 use crate::model::{Definition, LARGEST_HELPER, Linear, MAX_MAGNITUDE, Number};
@@ -32,6 +33,63 @@ impl Compiler<'_> {
         let mut can_lead = ends.iter().enumerate().map(|(at, &(_, most))| at == leader || most > floor);
         terms.retain(|_| can_lead.next() == Some(true));
         let whole = if terms.len() == 1 { terms.remove(0) } else { self.helper(Definition::Greatest(terms), span)? };
+        self.scaled(whole, unit, span)
+    }
+
+    /// The condition that the term is at least 0.
+    pub(super) fn holds(&mut self, term: Linear, span: Span) -> Result<Condition> {
+        let mut term = self.in_common_units(vec![term], span)?.0.remove(0);
+        let factor = term.coefficients.iter().fold(0, |factor: i128, amount| factor.gcd(amount)).max(1);
+        term.coefficients.iter_mut().for_each(|amount| *amount /= factor);
+        term.constant = term.constant.div_euclid(factor);
+        Ok(match self.ends(&term) {
+            (0.., _) => Condition::Fact(true),
+            (_, ..0) => Condition::Fact(false),
+            _ => Condition::Holds(term),
+        })
+    }
+
+    /// A term that is 1 where the condition holds, and otherwise 0.
+    pub(super) fn flag(&mut self, condition: Condition, span: Span) -> Result<Linear> {
+        match condition {
+            Condition::Fact(truth) => Ok(Linear::constant(i64::from(truth).into())),
+            Condition::Holds(term) => match self.ends(&term) {
+                (0.., _) => self.flag(Condition::Fact(true), span),
+                (_, ..0) => self.flag(Condition::Fact(false), span),
+                (-1, 0) => Ok(term.affine(1, 1)),
+                // A comparison and its opposite share one helper.
+                _ if term.coefficients[0] < 0 => {
+                    Ok(self.helper(Definition::Holds(term.affine(-1, -1)), span)?.affine(-1, 1))
+                }
+                _ => self.helper(Definition::Holds(term), span),
+            },
+            Condition::Joined { all, parts } => {
+                let surplus = self.surplus(all, parts, span)?;
+                let condition = self.holds(surplus, span)?;
+                self.flag(condition, span)
+            }
+        }
+    }
+
+    /// How many more of the parts hold than must.
+    pub(super) fn surplus(&mut self, all: bool, parts: Vec<Condition>, span: Span) -> Result<Linear> {
+        let needed = if all { parts.len() as i64 } else { 1 };
+        parts.into_iter().try_fold(Linear::constant((-needed).into()), |sum, part| {
+            let flag = self.flag(part, span)?;
+            self.sum(sum, &flag, span)
+        })
+    }
+
+    /// The first amount where the flag is 1, and the second where it is 0.
+    pub(super) fn either(&mut self, flag: Linear, then: Linear, otherwise: Linear, span: Span) -> Result<Linear> {
+        let (terms, unit) = self.in_common_units(vec![then, otherwise], span)?;
+        let [then, otherwise] = terms.try_into().expect("two terms went in");
+        let whole = if then.terms().eq(otherwise.terms()) {
+            let rise = flag.affine(then.constant - otherwise.constant, 0);
+            self.sum(otherwise, &rise, span)?
+        } else {
+            self.helper(Definition::Either(Box::new([flag, then, otherwise])), span)?
+        };
         self.scaled(whole, unit, span)
     }
 

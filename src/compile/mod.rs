@@ -4,6 +4,7 @@
 //! how a rule sees options declared below it.
 
 mod attributes;
+mod conditions;
 mod constants;
 mod declare;
 mod doubts;
@@ -115,8 +116,10 @@ struct Compiler<'a> {
     keys: Vec<Atom>,
     /// Whether attributes that are read now are being added up, as in `sum(cost of …)`.
     is_adding_up: bool,
+    /// Whether an expression is only being tried as data, so that a name of the plan needs no full message.
+    is_trying_data: bool,
     /// The plan on which a query is being worked out.
-    queried: Option<query::Queried<'a>>,
+    queried: Option<query::Queried>,
     steps: usize,
     terms: usize,
 }
@@ -160,6 +163,7 @@ impl<'a> Compiler<'a> {
             statement_numbers: FxHashMap::default(),
             keys: Vec::new(),
             is_adding_up: false,
+            is_trying_data: false,
             queried: None,
             steps: 0,
             terms: 0,

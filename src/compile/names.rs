@@ -57,6 +57,7 @@ impl<'a> Compiler<'a> {
         let variable =
             self.scope.get(word).filter(|_| reference.keys.is_empty()).map(|variable| variable.value.clone());
         let found = match context {
+            Context::Data if self.is_trying_data && variable.as_ref().is_some_and(Value::depends_on_plan) => None,
             Context::Data => variable,
             Context::Row { table, row } => {
                 match (self.find_column(table, word).filter(|_| reference.keys.is_empty()), variable) {

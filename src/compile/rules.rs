@@ -1,11 +1,12 @@
 //! The second pass: resource limits, `choose`, `needs`, `excludes` and `require`.
 
+use super::conditions::{Comparison, Condition};
 use super::evaluate::Context;
 use super::index::Grouping;
 use super::value::Value;
 use super::{Compiler, ScriptPlace};
 use crate::base::{Result, Span};
-use crate::model::{self, Atom, Binding, Bound, Linear, Logic, Number, Resource, Rule, UNLIMITED};
+use crate::model::{self, Atom, Binding, Bound, Linear, Logic, NO_AMOUNT, Number, Resource, Rule, UNLIMITED};
 use crate::syntax::{
     Comparator, Expr, ExprKind, Operator, Reference, Requirement, Selection, Statement, StatementKind,
 };
@@ -17,18 +18,17 @@ impl<'a> Compiler<'a> {
             StatementKind::Choose { comparator, count, selection, per } => {
                 self.choose(statement, *comparator, count, selection, per)
             }
-            StatementKind::Needs { option, requirement } => {
-                let mut condition = Vec::with_capacity(4);
-                let option = self.option(option, Context::Data)?;
+            StatementKind::Needs { options, requirement } => {
+                let (options, mut condition) = (self.select(options)?, Vec::with_capacity(4));
                 self.requirement(requirement, &mut condition)?;
-                self.imply(statement, option, condition)
+                self.imply(statement, &options, |_| condition.clone())
             }
-            StatementKind::Excludes { option, others } => {
-                let option = self.option(option, Context::Data)?;
-                let mut others = self.select(others)?;
-                others.retain(|&other| other != option);
-                let all = std::iter::once(Logic::All(others.len() as u32));
-                self.imply(statement, option, all.chain(others.into_iter().map(Logic::NotTaken)).collect())
+            StatementKind::Excludes { options, others } => {
+                let (options, others) = (self.select(options)?, self.select(others)?);
+                self.imply(statement, &options, |option| {
+                    let others = others.iter().filter(|&&other| other != option).map(|&other| Logic::NotTaken(other));
+                    std::iter::once(Logic::All(others.clone().count() as u32)).chain(others).collect()
+                })
             }
             StatementKind::Require(condition) => {
                 let rule = self.new_rule(statement)?;
@@ -216,85 +216,61 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn imply(&mut self, statement: &Statement, option: u32, condition: Vec<Logic>) -> Result<()> {
-        self.store(condition.len(), statement.span)?;
+    /// One rule: each of the options is taken only where its condition holds.
+    fn imply(&mut self, statement: &Statement, options: &[u32], condition: impl Fn(u32) -> Vec<Logic>) -> Result<()> {
         let rule = self.new_rule(statement)?;
-        self.model.rules.implications.heads.push((option, rule));
-        self.model.rules.implications.conditions.push(condition);
+        for &option in options {
+            let condition = condition(option);
+            self.store(condition.len(), statement.span)?;
+            self.model.rules.implications.heads.push((option, rule));
+            self.model.rules.implications.conditions.push(condition);
+        }
         Ok(())
     }
 
     fn require(&mut self, condition: &'a Expr, rule: u32) -> Result<()> {
         let span = condition.span;
-        let (subject, is_wanted) = match &condition.kind {
-            ExprKind::Compare(first, rest) => return self.require_chain(first, rest, rule),
-            ExprKind::Not(inner) => (&**inner, false),
-            _ => (condition, true),
+        let condition = match &condition.kind {
+            ExprKind::Compare(first, rest) => {
+                return self
+                    .each_comparison(first, rest, &mut |compiler, link| compiler.require_comparison(link, rule));
+            }
+            ExprKind::Not(inner) if self.named_options(inner).is_some() => self.plan_condition(condition)?,
+            _ if self.named_options(condition).is_some() => self.plan_condition(condition)?,
+            _ => self.condition(condition)?,
         };
-        let is_data = |compiler: &mut Self| compiler.truth(subject, Context::Data).ok();
-        match &subject.kind {
-            ExprKind::Reference(reference) if self.families.contains_key(&self.atoms[reference.name.word].name) => {
-                let taken = Linear::count(vec![self.option(reference, Context::Data)?]);
-                self.add_row(taken, is_wanted.then_some(Number::ONE), (!is_wanted).then_some(Number::ZERO), rule, span)
+        self.require_condition(condition, rule, span)
+    }
+
+    fn require_condition(&mut self, condition: Condition, rule: u32, span: Span) -> Result<()> {
+        match condition {
+            // A condition on data alone makes every plan valid, or none.
+            Condition::Fact(holds) => self.add_row(Linear::default(), Some(i64::from(!holds).into()), None, rule, span),
+            Condition::Holds(term) if term.coefficients[0] < 0 => {
+                self.add_row(term.affine(-1, 0), None, Some(Number::ZERO), rule, span)
             }
-            _ if let Some(truth) = is_data(self) => self.require_fact(truth == is_wanted, rule, span),
-            ExprKind::Or(_) | ExprKind::And(_) => Err(self
-                .error(span, "`require` cannot take a choice between conditions")
-                .hint("for options write `choose at least one of a, b`, `a needs b` or `a excludes b`")),
-            _ => {
-                self.evaluate(subject, Context::Plan)?;
-                let error = self.error(span, "`require` takes a comparison, an option, or `not` and an option");
-                Err(error
-                    .hint(format!("compare it with something: `require {} >= 1`", self.source.slice(subject.span))))
+            Condition::Holds(term) => self.add_row(term, Some(Number::ZERO), None, rule, span),
+            Condition::Joined { all: true, parts } => {
+                parts.into_iter().try_for_each(|part| self.require_condition(part, rule, span))
+            }
+            Condition::Joined { parts, .. } => {
+                let surplus = self.surplus(false, parts, span)?;
+                self.add_row(surplus, Some(Number::ZERO), None, rule, span)?;
+                self.model.rules.row_denominators.last_mut().into_iter().for_each(|last| *last = NO_AMOUNT);
+                Ok(())
             }
         }
     }
 
-    /// A condition on data alone makes every plan valid, or none.
-    fn require_fact(&mut self, holds: bool, rule: u32, span: Span) -> Result<()> {
-        self.add_row(Linear::default(), Some(i64::from(!holds).into()), None, rule, span)
-    }
-
-    fn require_chain(&mut self, first: &'a Expr, rest: &'a [(Comparator, Expr)], rule: u32) -> Result<()> {
-        let mut left = (self.evaluate(first, Context::Plan)?, first.span);
-        for (position, (comparator, operand)) in rest.iter().enumerate() {
-            if let (Comparator::In, ExprKind::Range(low, high)) = (comparator, &operand.kind) {
-                let (low, high) =
-                    ((self.evaluate(low, Context::Plan)?, low.span), (self.evaluate(high, Context::Plan)?, high.span));
-                self.require_comparison(left.clone(), Comparator::AtLeast, low, rule)?;
-                self.require_comparison(left.clone(), Comparator::AtMost, high, rule)?;
-                continue;
-            }
-            let right = (self.evaluate(operand, Context::Plan)?, operand.span);
-            let next = if position + 1 < rest.len() { right.clone() } else { (Value::Absent, right.1) };
-            self.require_comparison(std::mem::replace(&mut left, next), *comparator, right, rule)?;
+    fn require_comparison(&mut self, comparison: Comparison, rule: u32) -> Result<()> {
+        let (span, comparator) = (comparison.span(), comparison.comparator);
+        let is_floor = matches!(comparator, Comparator::Greater | Comparator::AtLeast | Comparator::Equal);
+        let is_ceiling = matches!(comparator, Comparator::Less | Comparator::AtMost | Comparator::Equal);
+        if comparison.is_data() || comparison.is_on_truths() || !(is_floor || is_ceiling) {
+            let condition = self.comparison(comparison)?;
+            return self.require_condition(condition, rule, span);
         }
-        Ok(())
-    }
-
-    fn require_comparison(
-        &mut self,
-        left: (Value, Span),
-        comparator: Comparator,
-        right: (Value, Span),
-        rule: u32,
-    ) -> Result<()> {
-        let span = left.1.to(right.1);
-        if !matches!(left.0, Value::Formula(_)) && !matches!(right.0, Value::Formula(_)) {
-            let holds = self.compare(&left, comparator, &right)?;
-            return self.require_fact(holds, rule, span);
-        }
-        let (is_floor, is_ceiling) = match comparator {
-            Comparator::Less | Comparator::AtMost => (false, true),
-            Comparator::Greater | Comparator::AtLeast => (true, false),
-            Comparator::Equal => (true, true),
-            _ => {
-                let error =
-                    self.error(span, "a rule on the plan can use only `<=`, `>=`, `==`, `<`, `>` or `in LOW..HIGH`");
-                return Err(error.hint("choose a side: `<` or `>`; for two options, write `choose one of a, b`"));
-            }
-        };
-        let difference = self.operate_on_plan(left, Operator::Subtract, right)?;
+        let difference = self.operate_on_plan(comparison.left, Operator::Subtract, comparison.right)?;
         let parts = if is_floor && is_ceiling {
             vec![self.linear(difference, span)?]
         } else {

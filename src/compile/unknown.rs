@@ -1,7 +1,7 @@
 //! Messages for names that mean nothing, with the likeliest fix.
 
 use super::Compiler;
-use super::evaluate::Context;
+use super::evaluate::{Context, not_data};
 use crate::base::{Diagnostic, Result, did_you_mean, nearest, plural};
 use crate::model::{Atom, Names, spell_reference};
 use crate::syntax::{ExprKind, Name, Reference, StatementKind};
@@ -19,6 +19,9 @@ impl Compiler<'_> {
 
     #[cold]
     pub(super) fn unknown_reference(&self, reference: &Reference, context: Context) -> Diagnostic {
+        if self.is_trying_data {
+            return not_data();
+        }
         let name = reference.name;
         let word = self.word(name.word);
         if !reference.keys.is_empty() && self.scope.get(name.word).is_some() {
@@ -74,7 +77,7 @@ impl Compiler<'_> {
                     format!("for the columns of `{word}`, also name its file as a table: `table rows = \"….csv\"`")
                 }
                 _ if self.source.text[..name.span.start as usize].trim_end().ends_with("if") => {
-                    "for \"if this option, then that one\", write `a needs b`".into()
+                    "for \"if this option, then that one\", write `a needs b`, or `require not a or COMPARISON`".into()
                 }
                 _ => format!("use it in `require`, `maximize` or `minimize`; if the text is meant, write `\"{word}\"`"),
             };

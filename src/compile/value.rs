@@ -32,16 +32,34 @@ pub(super) enum Value {
 
 #[derive(Clone, Debug)]
 pub(super) enum List {
-    Items { items: Rc<[Value]>, depth: usize },
+    Items { items: Rc<[Value]>, depth: u8, depends_on_plan: bool },
     Range { first: i64, length: usize },
     Table(u32),
     Column { table: u32, column: u32 },
 }
 
 impl List {
-    /// A list of numbers or texts.
-    pub fn flat(items: Vec<Value>) -> List {
-        List::Items { items: items.into(), depth: 1 }
+    pub fn of(items: Vec<Value>) -> List {
+        let depth = items.iter().map(Value::depth).max().unwrap_or(0) + 1;
+        List::Items { depth, depends_on_plan: items.iter().any(Value::depends_on_plan), items: items.into() }
+    }
+}
+
+impl Value {
+    /// How many levels of lists it has.
+    pub fn depth(&self) -> u8 {
+        if let Value::List(List::Items { depth, .. }) = self { *depth } else { 0 }
+    }
+
+    pub fn depends_on_plan(&self) -> bool {
+        matches!(self, Value::Formula(_) | Value::List(List::Items { depends_on_plan: true, .. }))
+    }
+
+    pub fn is_truth(&self) -> bool {
+        match self {
+            Value::Formula(formula) => matches!(**formula, Formula::Condition(_)),
+            other => matches!(other, Value::Truth(_)),
+        }
     }
 }
 
@@ -127,6 +145,7 @@ impl Compiler<'_> {
             Value::Row { .. } => "a whole row".into(),
             Value::List(List::Table(_)) => "a table".into(),
             Value::List(_) => "a list".into(),
+            Value::Formula(_) if value.is_truth() => "a condition that depends on the plan".into(),
             Value::Formula(_) => "an amount that depends on the plan".into(),
         }
     }

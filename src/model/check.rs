@@ -46,7 +46,8 @@ impl Model {
         }
         let implications = &self.rules.implications;
         for (&(option, rule), mut condition) in implications.heads.iter().zip(implications.conditions.iter()) {
-            if counts[option as usize] > 0 && !holds(&mut condition, counts) {
+            let is_new = breaches.last() != Some(&Breach::Implication { rule });
+            if is_new && counts[option as usize] > 0 && !holds(&mut condition, counts) {
                 breaches.push(Breach::Implication { rule });
             }
         }

@@ -45,6 +45,22 @@ impl Model {
         parts_match && (pattern.len() == 1 || pattern.len() == name.len())
     }
 
+    /// The pattern of a family, or of a slice that has options.
+    pub fn find_selection(&self, typed: &str) -> Option<Vec<Option<Atom>>> {
+        let is_family = |pattern: &[Option<Atom>]| matches!(pattern, [Some(head)] if self.families.contains(head));
+        let exists = |pattern: &Vec<_>| {
+            is_family(pattern) || self.options.ids().any(|option| self.option_matches(option, pattern))
+        };
+        Typed::readings(typed).iter().filter_map(|typed| typed.pattern(&self.pool)).find(exists)
+    }
+
+    pub fn spell_selection(&self, pattern: &[Option<Atom>]) -> String {
+        let keys: Vec<String> =
+            pattern[1..].iter().map(|key| key.map_or("*".into(), |key| self.pool.spelled(key))).collect();
+        let family = self.pool.plain(pattern[0].unwrap_or(Atom::BLANK));
+        if keys.is_empty() { family } else { format!("{family}[{}]", keys.join(", ")) }
+    }
+
     pub fn rule_line(&self, rule: u32) -> usize {
         self.rules.statements[self.rules.all[rule as usize].statement as usize].line
     }

@@ -25,7 +25,7 @@ pub use number::Number;
 pub(crate) use objective::{Objective, Score, Tolerance};
 pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
-pub(crate) use rules::{Binding, Bound, Logic, Resource, Rule, Rules, Statement};
+pub(crate) use rules::{Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
 pub(crate) use table::{Column, Table};
 pub(crate) use tuples::{Lists, Tuples};
 

@@ -52,6 +52,9 @@ pub(crate) enum Bound {
     Row { table: u32, row: u32 },
 }
 
+/// The denominator of a row whose sum means nothing to the user, such as that of an `or`.
+pub(crate) const NO_AMOUNT: i128 = 0;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rules {
     pub all: Vec<Rule>,

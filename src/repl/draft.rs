@@ -163,8 +163,9 @@ fn subject(statement: &Statement, ast: &Ast, source: &Source) -> Subject {
         StatementKind::Objective(goal) => Subject::Objective { is_first: !goal.is_later },
         StatementKind::TiebreakFile(_) | StatementKind::TiebreakBlock(_) => Subject::Tiebreak,
         StatementKind::Require(condition) if matches!(label, Some(PINNED | BANNED)) => {
-            let option = if let ExprKind::Not(option) = &condition.kind { option.span } else { condition.span };
-            Subject::Pin(compact(source.slice(option)))
+            let written = source.slice(condition.span);
+            let is_ban = matches!(condition.kind, ExprKind::Not(_));
+            Subject::Pin(compact(written.strip_prefix("not").filter(|_| is_ban).unwrap_or(written)))
         }
         StatementKind::For { .. } | StatementKind::If { .. } => block_subject(statement, ast),
         _ => Subject::Other,

@@ -55,8 +55,8 @@ pub(crate) enum StatementKind {
     Option { name: Reference, attributes: Vec<(Reference, Expr)>, up_to: Option<Expr> },
     Options(OptionsFrom),
     Choose { comparator: Comparator, count: Expr, selection: Selection, per: Vec<Reference> },
-    Needs { option: Reference, requirement: Requirement },
-    Excludes { option: Reference, others: Selection },
+    Needs { options: Selection, requirement: Requirement },
+    Excludes { options: Selection, others: Selection },
     Require(Expr),
     Objective(Goal),
     TiebreakFile(Name),
@@ -151,6 +151,11 @@ pub(crate) enum ExprKind {
     Compare(Box<Expr>, Vec<(Comparator, Expr)>),
     And(Vec<Expr>),
     Or(Vec<Expr>),
+    /// `all of …` or `any of …`.
+    Quantified {
+        all: bool,
+        selection: Box<Selection>,
+    },
     Range(Box<Expr>, Box<Expr>),
     If(Vec<(Expr, Expr)>, Box<Expr>),
     List(Vec<Expr>),

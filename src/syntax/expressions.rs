@@ -52,6 +52,13 @@ impl Builder<'_> {
             Rule::reference => ExprKind::Reference(self.reference(pair)?),
             Rule::call => self.call(Parts::of(pair))?,
             Rule::choice => self.choice(Parts::of(pair))?,
+            Rule::quantified => {
+                self.quantified(Parts::of(pair)).map(|(all, selection)| ExprKind::Quantified { all, selection })?
+            }
+            Rule::ban => {
+                let selection = Box::new(self.selection(Parts::of(pair).after(1))?);
+                ExprKind::Not(Box::new(Expr { kind: ExprKind::Quantified { all: false, selection }, span: whole }))
+            }
             Rule::disjunction => ExprKind::Or(self.operands(&mut Parts::of(pair))?),
             Rule::conjunction => ExprKind::And(self.operands(&mut Parts::of(pair))?),
             Rule::negation | Rule::signed => self.prefixed(Parts::of(pair), whole)?,
@@ -156,10 +163,25 @@ impl Builder<'_> {
             let selection = Box::new(self.selection(parts.next())?);
             return Ok(ExprKind::CallOver { function, term: Box::new(arguments.remove(0)), selection });
         }
+        // In `sum(all of x)`, `all` is an attribute.
+        let is_sum = arguments.len() == 1 && self.ast.words[function.word] == "sum";
+        if let Some(Expr { kind: ExprKind::Quantified { all, selection }, span }) =
+            arguments.pop_if(|only| is_sum && matches!(only.kind, ExprKind::Quantified { .. }))
+        {
+            let span = Span { end: span.start + 3, ..span };
+            let name = Name { word: self.word(if all { "all" } else { "any" }), span };
+            let term = Box::new(Expr { kind: ExprKind::Reference(Reference { name, keys: Vec::new(), span }), span });
+            return Ok(ExprKind::CallOver { function, term, selection });
+        }
         if let Some(loops) = parts.take(Rule::loops) {
             arguments = vec![self.comprehension(arguments.remove(0), loops)?];
         }
         Ok(ExprKind::Call { function, arguments, filter: self.filter(&mut parts)?.map(Box::new) })
+    }
+
+    pub(super) fn quantified(&mut self, mut parts: Parts) -> Result<(bool, Box<Selection>)> {
+        let all = parts.next().as_rule() == Rule::kw_all;
+        Ok((all, Box::new(self.selection(parts.after(1))?)))
     }
 
     fn comprehension(&mut self, item: Expr, loops: Pair) -> Result<Expr> {

@@ -145,6 +145,7 @@ impl<'a> Stop<'a> {
         const THOUSANDS: &str =
             "write numbers without commas or spaces: `1200` or `1_200`; the decimal mark is a point: `12.5`";
         Some(match self.after[..] {
+            [",", ..] if self.before.windows(2).any(|pair| pair == ["if", "("]) => "write `if CONDITION then A else B`",
             [",", digits, ..] if is_number(previous) && is_number(digits) => THOUSANDS,
             [digits, ..] if is_number(digits) && (is_number(previous) || previous == "," && is_number(earlier)) => {
                 THOUSANDS
@@ -204,7 +205,7 @@ impl<'a> Stop<'a> {
             return Some(format!("for options that never go together, write `… excludes {found}`"));
         }
         if found == "where" && self.opening() == "require" {
-            return Some("to rule many options out, write `choose exactly 0 of NAME where …`".into());
+            return Some("to rule many options out, write `require not NAME where …`".into());
         }
         if found == "from" && self.opening() == "option" {
             return Some("write `options`, with an s, to make one option for each row".into());

@@ -30,11 +30,11 @@ impl Builder<'_> {
             Rule::options => self.options(&mut parts)?,
             Rule::choose => self.choose(&mut parts)?,
             Rule::needs => StatementKind::Needs {
-                option: self.reference(parts.next())?,
+                options: self.selection(parts.next())?,
                 requirement: self.requirement(parts.after(1))?,
             },
             Rule::excludes => StatementKind::Excludes {
-                option: self.reference(parts.next())?,
+                options: self.selection(parts.next())?,
                 others: self.selection(parts.after(1))?,
             },
             Rule::require => StatementKind::Require(self.expression(parts.after(1))?),
@@ -147,9 +147,7 @@ impl Builder<'_> {
         match pair.as_rule() {
             Rule::reference => Ok(Requirement::Option(self.reference(pair)?)),
             Rule::quantified => {
-                let mut parts = Parts::of(pair);
-                let all = parts.next().as_rule() == Rule::kw_all;
-                Ok(Requirement::Quantified { all, selection: Box::new(self.selection(parts.after(1))?) })
+                self.quantified(Parts::of(pair)).map(|(all, selection)| Requirement::Quantified { all, selection })
             }
             rule => {
                 let is_operand =

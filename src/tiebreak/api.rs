@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::sandbox::{Halt, Watch};
 use crate::base::{Diagnostic, Result, did_you_mean, unknown_option};
-use crate::model::{Atom, Constant, Content, Model, Number, Typed};
+use crate::model::{Atom, Constant, Content, Model, Number};
 use crate::outcome::Plan;
 
 pub(super) const NAMES: [&str; 7] = ["has", "count", "total", "slack", "param", "table", "lottery"];
@@ -184,12 +184,7 @@ impl Api {
     fn count(&self, plan: &Plan, name: &str) -> Result<Dynamic> {
         let model = &self.model;
         let pattern = remembered(&self.slices, name, || {
-            let is_family = |pattern: &[Option<Atom>]| matches!(pattern, [Some(head)] if model.families.contains(head));
-            let exists = |pattern: &Vec<_>| {
-                is_family(pattern) || model.options.ids().any(|option| model.option_matches(option, pattern))
-            };
-            let found = Typed::readings(name).iter().filter_map(|typed| typed.pattern(&model.pool)).find(exists);
-            found.map(Rc::from).ok_or_else(|| match name.contains('[') {
+            model.find_selection(name).map(Rc::from).ok_or_else(|| match name.contains('[') {
                 true => unknown_option(name, model.option_names()),
                 false => {
                     unknown("family of options", name, model.families.iter().map(|&family| model.pool.plain(family)))

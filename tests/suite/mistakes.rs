@@ -26,7 +26,7 @@ const MISTAKES: [(&str, &str); 40] = [
     ("unknown-option", "require item[\"rof\"]"),
     ("unknown-function", "let n = average([1, 2])"),
     ("round-brackets", "require item(\"roof\") >= 1"),
-    ("family-for-option", "item needs item[\"lift\"]"),
+    ("family-for-option", "item[\"lift\"] needs item"),
     ("requires", "item[\"roof\"] requires item[\"lift\"]"),
     ("choose-number", "choose 2 of item"),
     ("choose-from", "choose one from item"),
@@ -43,7 +43,7 @@ const MISTAKES: [(&str, &str); 40] = [
     ("duplicate-option", "option item[\"roof\"]"),
     ("constant-and-attribute", "let cost = 5\nminimize cost"),
     ("used-before-let", "resource cost <= cap\nlet cap = 100"),
-    ("or-in-require", "require item[\"roof\"] or item[\"lift\"]"),
+    ("amount-as-condition", "require cost or item[\"lift\"]"),
     ("division-by-zero", "let n = 1 / (2 - 2)"),
     ("stray-attribute", "resource hours <= 5\noption van { huors: 2 }"),
 ];
