@@ -62,7 +62,7 @@ pub(super) static COMMANDS: [Command; 27] = [
     ),
     command("check", "[PLAN]", Takes::File, "Report mistakes and the solver, or judge a plan's file", actions::check),
     command("pin", "OPTION", Takes::Option, "Insist on an option", actions::pin),
-    command("ban", "OPTION", Takes::Option, "Rule an option out", actions::ban),
+    command("ban", "OPTIONS", Takes::Option, "Rule out an option, a slice or a family", actions::ban),
     command("free", "OPTION", Takes::Option, "Lift a pin or a ban", actions::free),
     command("set", "NAME=VALUE", Takes::Name, "Change a constant or a resource's limit", actions::set),
     command(

@@ -143,16 +143,28 @@ impl<'a> Session<'a> {
                 .map(|option| model.option_name(option))
                 .ok_or_else(|| unknown_option(typed, model.option_names()))
         };
+        // A family or a slice is spelled as a scenario would spell it.
+        let selection_name = |typed: &str| {
+            let model = self.tried(before)?.model;
+            let one = || model.find_option(typed).map(|option| model.option_name(option));
+            let many = || model.find_selection(typed).map(|pattern| model.spell_selection(&pattern));
+            one().or_else(many).ok_or_else(|| unknown_option(typed, model.option_names()))
+        };
         let addition = match edit {
             Edit::Statements(text) if text.trim_start().starts_with("else") => {
                 [state.draft.take_last_if().unwrap_or_default(), text].concat()
             }
             Edit::Statements(text) => text,
             Edit::Pin { option, is_taken: true } => format!("require {} as \"{PINNED}\"", option_name(&option)?),
-            Edit::Pin { option, is_taken: false } => format!("require not {} as \"{BANNED}\"", option_name(&option)?),
+            Edit::Pin { option, is_taken: false } if is_filtered(&option) => {
+                format!("require not {option} as \"{BANNED}\"")
+            }
+            Edit::Pin { option, is_taken: false } => {
+                format!("require not {} as \"{BANNED}\"", selection_name(&option)?)
+            }
             Edit::Free(option) => {
                 // An option that has since been removed can still be freed by its full name.
-                let name = option_name(&option);
+                let name = selection_name(&option);
                 let pin = Subject::Pin(draft::compact(name.as_ref().unwrap_or(&option)));
                 if !state.draft.remove(|subject| *subject == pin) {
                     return Err(Diagnostic::error(format!("`{}` is neither pinned nor banned", name?))
@@ -229,4 +241,11 @@ impl<'a> Session<'a> {
         self.commit(state, Some(compiled));
         Ok(())
     }
+}
+
+/// Whether a selection has a `where`, and so must be written as in a scenario.
+fn is_filtered(typed: &str) -> bool {
+    let after_keys =
+        typed.split_once(']').filter(|(name, _)| !name.contains(" where ")).map_or(typed, |(_, rest)| rest);
+    after_keys.contains(" where ")
 }

@@ -1,5 +1,6 @@
 //! All integration tests, in one program so that they link once.
 
+mod amounts;
 mod classic;
 mod commands;
 mod data;
