@@ -1,0 +1,62 @@
+//! `needs` and `excludes`.
+
+use super::Compiler;
+use super::evaluate::Context;
+use crate::base::Result;
+use crate::model::Logic;
+use crate::syntax::{Requirement, Selection, Statement};
+
+impl<'a> Compiler<'a> {
+    pub(super) fn needs(
+        &mut self,
+        statement: &'a Statement,
+        options: &'a Selection,
+        needed: &'a Requirement,
+    ) -> Result<()> {
+        let (options, mut condition) = (self.select(options)?, Vec::with_capacity(4));
+        self.requirement(needed, &mut condition)?;
+        self.imply(statement, &options, |_| condition.clone())
+    }
+
+    pub(super) fn excludes(
+        &mut self,
+        statement: &'a Statement,
+        options: &'a Selection,
+        others: &'a Selection,
+    ) -> Result<()> {
+        let (options, others) = (self.select(options)?, self.select(others)?);
+        self.imply(statement, &options, |option| {
+            let others = others.iter().filter(|&&other| other != option).map(|&other| Logic::NotTaken(other));
+            std::iter::once(Logic::All(others.clone().count() as u32)).chain(others).collect()
+        })
+    }
+
+    fn requirement(&mut self, requirement: &'a Requirement, condition: &mut Vec<Logic>) -> Result<()> {
+        let node = |all: bool, parts: usize| if all { Logic::All(parts as u32) } else { Logic::Any(parts as u32) };
+        match requirement {
+            Requirement::Option(reference) => condition.push(Logic::Taken(self.option(reference, Context::Data)?)),
+            Requirement::Quantified { all, selection } => {
+                let options = self.select(selection)?;
+                condition.push(node(*all, options.len()));
+                condition.extend(options.into_iter().map(Logic::Taken));
+            }
+            Requirement::Joined { all, parts } => {
+                condition.push(node(*all, parts.len()));
+                return parts.iter().try_for_each(|part| self.requirement(part, condition));
+            }
+        }
+        Ok(())
+    }
+
+    /// One rule: each of the options is taken only where its condition holds.
+    fn imply(&mut self, statement: &Statement, options: &[u32], condition: impl Fn(u32) -> Vec<Logic>) -> Result<()> {
+        let rule = self.new_rule(statement)?;
+        for &option in options {
+            let condition = condition(option);
+            self.store(condition.len(), statement.span)?;
+            self.model.rules.implications.heads.push((option, rule));
+            self.model.rules.implications.conditions.push(condition);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! `require`.
+
+use super::Compiler;
+use super::conditions::{Comparison, Condition};
+use crate::base::{Result, Span};
+use crate::model::{Linear, NO_AMOUNT, Number};
+use crate::syntax::{Comparator, Expr, ExprKind, Operator};
+
+impl<'a> Compiler<'a> {
+    pub(super) fn require(&mut self, condition: &'a Expr, rule: u32) -> Result<()> {
+        let span = condition.span;
+        let condition = match &condition.kind {
+            ExprKind::Compare(first, rest) => {
+                return self
+                    .each_comparison(first, rest, &mut |compiler, link| compiler.require_comparison(link, rule));
+            }
+            ExprKind::Not(inner) if self.named_options(inner).is_some() => self.plan_condition(condition)?,
+            _ if self.named_options(condition).is_some() => self.plan_condition(condition)?,
+            _ => self.condition(condition)?,
+        };
+        self.require_condition(condition, rule, span)
+    }
+
+    fn require_condition(&mut self, condition: Condition, rule: u32, span: Span) -> Result<()> {
+        match condition {
+            // A condition on data alone makes every plan valid, or none.
+            Condition::Fact(holds) => self.add_row(Linear::default(), Some(i64::from(!holds).into()), None, rule, span),
+            Condition::Holds(term) if term.coefficients[0] < 0 => {
+                self.add_row(term.affine(-1, 0), None, Some(Number::ZERO), rule, span)
+            }
+            Condition::Holds(term) => self.add_row(term, Some(Number::ZERO), None, rule, span),
+            Condition::Joined { all: true, parts } => {
+                parts.into_iter().try_for_each(|part| self.require_condition(part, rule, span))
+            }
+            Condition::Joined { parts, .. } => {
+                let surplus = self.surplus(false, parts, span)?;
+                self.add_row(surplus, Some(Number::ZERO), None, rule, span)?;
+                self.model.rules.row_denominators.last_mut().into_iter().for_each(|last| *last = NO_AMOUNT);
+                Ok(())
+            }
+        }
+    }
+
+    fn require_comparison(&mut self, comparison: Comparison, rule: u32) -> Result<()> {
+        let (span, comparator) = (comparison.span(), comparison.comparator);
+        let is_floor = matches!(comparator, Comparator::Greater | Comparator::AtLeast | Comparator::Equal);
+        let is_ceiling = matches!(comparator, Comparator::Less | Comparator::AtMost | Comparator::Equal);
+        if comparison.is_data() || comparison.is_on_truths() || !(is_floor || is_ceiling) {
+            let condition = self.comparison(comparison)?;
+            return self.require_condition(condition, rule, span);
+        }
+        let difference = self.operate_on_plan(comparison.left, Operator::Subtract, comparison.right)?;
+        let parts = if is_floor && is_ceiling {
+            vec![self.linear(difference, span)?]
+        } else {
+            self.parts_of(difference, is_ceiling, span)?
+        };
+        for part in parts {
+            if part.finish != 0 {
+                return Err(self.misplaced_finish(span));
+            }
+            // Sums are whole multiples of one over the denominator, so a strict comparison is one such step inside.
+            let is_strict = matches!(comparator, Comparator::Less | Comparator::Greater);
+            let step = Number::fraction(is_strict.into(), part.denominator).ok_or_else(|| self.too_large(span))?;
+            self.add_row(part, is_floor.then_some(step), is_ceiling.then_some(step.negated()), rule, span)?;
+        }
+        Ok(())
+    }
+}
