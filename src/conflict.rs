@@ -145,8 +145,7 @@ impl Finder<'_> {
                 let limit = nearest
                     .filter(|&sum| sum != side)
                     .and_then(|sum| Number::fraction(sum, model.rules.row_denominators[index]));
-                remedies
-                    .extend(limit.map(|limit| Remedy { resource: model.attribute_name(resource.attribute), limit }));
+                remedies.extend(limit.map(|limit| Remedy { resource: model.resource_name(resource), limit }));
             }
         }
         Ok(remedies)

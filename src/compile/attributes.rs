@@ -48,6 +48,10 @@ impl<'a> Compiler<'a> {
         self.store(10, name.span)
     }
 
+    pub(super) fn is_whole_resource(&self, attribute: u32) -> bool {
+        self.attribute_notes[attribute as usize].resource.is_some()
+    }
+
     pub(super) fn attribute_place(&self, attribute: u32) -> Place {
         self.source.place(self.attribute_notes[attribute as usize].span)
     }
@@ -78,9 +82,19 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Calls `visit` with each option that has the attribute, and its amount.
-    fn each_amount(&self, attribute: u32, span: Span, mut visit: impl FnMut(u32, Number) -> Option<()>) -> Result<()> {
-        for &(option, position) in &self.holders[attribute as usize] {
+    /// The options that have the attribute, each with the position of its value.
+    pub(super) fn holders_of(&self, attribute: u32) -> &[(u32, u32)] {
+        if (attribute as usize) < self.holders.len() { &self.holders[attribute as usize] } else { &[] }
+    }
+
+    /// Calls `visit` with each holder of an attribute, and its amount.
+    fn each_amount(
+        &self,
+        holders: &[(u32, u32)],
+        span: Span,
+        mut visit: impl FnMut(u32, Number) -> Option<()>,
+    ) -> Result<()> {
+        for &(option, position) in holders {
             let value = self.value_at(position as usize);
             let amount = self.as_number(&value, span).map_err(|error| match value {
                 Value::Atom(_, None) => error.at(self.declaration_place(option).labelled("it comes from this option")),
@@ -97,15 +111,19 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn amounts(&mut self, attribute: u32, span: Span) -> Result<Linear> {
-        let holders = self.holders[attribute as usize].len();
-        self.spend(holders, span)?;
+        let (members, values) = (self.group_members(span)?, &self.model.values);
+        let holding = |option: u32| {
+            Some((option, values.range(option as usize).find(|&at| values.items()[at].0 == attribute)? as u32))
+        };
+        let in_group: Option<Vec<_>> = members.map(|members| members.into_iter().filter_map(holding).collect());
+        let holders = in_group.as_deref().unwrap_or(self.holders_of(attribute));
         let mut total = Linear {
-            options: Vec::with_capacity(holders),
-            coefficients: Vec::with_capacity(holders),
+            options: Vec::with_capacity(holders.len()),
+            coefficients: Vec::with_capacity(holders.len()),
             ..Linear::default()
         };
-        self.each_amount(attribute, span, |option, amount| total.add_term(option, amount))?;
-        Ok(total)
+        self.each_amount(holders, span, |option, amount| total.add_term(option, amount))?;
+        self.spend(holders.len(), span).map(|()| total)
     }
 
     /// Indexes the attributes and lays out the queues, now that all options are known.
@@ -121,7 +139,7 @@ impl<'a> Compiler<'a> {
             |compiler: &Self, queue: u32| compiler.attribute_notes[queue as usize].resource.unwrap_or_default();
         let mut common = Linear::default();
         for &queue in &queues {
-            self.each_amount(queue, span_of(self, queue), |_, duration| {
+            self.each_amount(self.holders_of(queue), span_of(self, queue), |_, duration| {
                 common
                     .share_denominator(duration.denominator())
                     .filter(|_| common.denominator < MAX_MAGNITUDE)
@@ -132,7 +150,7 @@ impl<'a> Compiler<'a> {
         let mut is_queued = vec![false; if queues.is_empty() { 0 } else { self.model.option_count() }];
         for &queue in &queues {
             let mut jobs = Vec::new();
-            self.each_amount(queue, span_of(self, queue), |option, duration| {
+            self.each_amount(self.holders_of(queue), span_of(self, queue), |option, duration| {
                 jobs.push(Job { option, ticks: duration.times(Number::whole(common.denominator)?)?.numerator() });
                 Some(())
             })?;
@@ -168,10 +186,11 @@ impl<'a> Compiler<'a> {
     /// Warns of attributes that look like slips for a resource, and of resources that nothing uses.
     pub(super) fn warn_of_stray_attributes(&mut self) {
         const MOST_COMPARED: usize = 200;
-        let resources: Vec<u32> =
-            self.model.resources.iter().map(|resource| resource.attribute).take(MOST_COMPARED).collect();
+        let mut resources: Vec<u32> = self.model.resources.iter().map(|resource| resource.attribute).collect();
+        resources.dedup();
+        resources.truncate(MOST_COMPARED);
         let is_stray = |&attribute: &u32| {
-            !self.attribute_notes[attribute as usize].is_used && !self.holders[attribute as usize].is_empty()
+            !self.attribute_notes[attribute as usize].is_used && !self.holders_of(attribute).is_empty()
         };
         let strays: Vec<u32> = self.model.attributes.ids().filter(is_stray).take(MOST_COMPARED).collect();
         let mut explained = Vec::new();
@@ -200,10 +219,10 @@ impl<'a> Compiler<'a> {
         }
         for resource in resources {
             let name = self.model.attribute_name(resource);
-            let is_unused =
-                self.holders[resource as usize].is_empty() && self.model.attributes.keys(resource).is_empty();
+            let is_unused = self.holders_of(resource).is_empty() && self.model.attributes.keys(resource).is_empty();
             if is_unused && !explained.contains(&name) && !self.inputs.is_draft {
-                let span = self.attribute_notes[resource as usize].resource.unwrap_or_default();
+                let note = &self.attribute_notes[resource as usize];
+                let span = note.resource.unwrap_or(note.span);
                 let warning =
                     Diagnostic::warning(format!("no option has the attribute `{name}`, so its total is always 0"));
                 self.warn(|compiler| {

@@ -1,6 +1,7 @@
-//! `let`, the scopes that hold constants, and the settings that replace them from outside.
+//! `let`, and the settings that replace a constant from outside.
 
 use super::evaluate::Context;
+use super::scope::Variable;
 use super::value::{List, Value};
 use super::{Compiler, Inputs};
 use crate::base::{Diagnostic, Result, Source, Span, did_you_mean};
@@ -19,6 +20,8 @@ pub(super) struct PendingSetting {
     value: Setting,
     expression: Option<Expr>,
     is_used: bool,
+    /// The resource that has taken it.
+    resource: Option<Span>,
 }
 
 pub(super) fn parse_settings(inputs: &Inputs, ast: &mut Ast) -> Vec<PendingSetting> {
@@ -27,67 +30,20 @@ pub(super) fn parse_settings(inputs: &Inputs, ast: &mut Ast) -> Vec<PendingSetti
             Setting::Typed(text) => syntax::parse_expression(&Source::new("", text), ast, &inputs.limits).ok(),
             Setting::Number(_) => None,
         };
-        PendingSetting { name: name.trim().to_owned(), value: value.clone(), expression, is_used: false }
+        PendingSetting {
+            name: name.trim().to_owned(),
+            value: value.clone(),
+            expression,
+            is_used: false,
+            resource: None,
+        }
     };
     inputs.settings.iter().map(pending).collect()
 }
 
-#[derive(Clone)]
-pub(super) struct Variable {
-    pub value: Value,
-    pub span: Span,
-    /// Its position on the stack of definitions.
-    depth: usize,
-}
-
-/// One slot for each word, with a stack of what inner definitions hide.
-pub(super) struct Scope {
-    slots: Vec<Option<Variable>>,
-    hidden: Vec<(Word, Option<Variable>)>,
-    block_starts: Vec<usize>,
-}
-
-impl Scope {
-    pub fn new(words: usize) -> Scope {
-        Scope { slots: vec![None; words], hidden: Vec::new(), block_starts: Vec::new() }
-    }
-
-    pub fn get(&self, word: Word) -> Option<&Variable> {
-        self.slots[word].as_ref()
-    }
-
-    pub fn words(&self) -> impl Iterator<Item = Word> + '_ {
-        self.hidden.iter().map(|&(word, _)| word)
-    }
-
-    pub fn enter(&mut self) -> usize {
-        self.block_starts.push(self.hidden.len());
-        self.hidden.len()
-    }
-
-    pub fn define(&mut self, name: Name, value: Value) {
-        let outer = self.slots[name.word].replace(Variable { value, span: name.span, depth: self.hidden.len() });
-        self.hidden.push((name.word, outer));
-    }
-
-    pub fn assign(&mut self, word: Word, value: Value) {
-        if let Some(variable) = &mut self.slots[word] {
-            variable.value = value;
-        }
-    }
-
-    pub fn leave(&mut self, depth: usize) {
-        self.block_starts.pop();
-        for (word, outer) in self.hidden.drain(depth..).rev() {
-            self.slots[word] = outer;
-        }
-    }
-}
-
 impl<'a> Compiler<'a> {
     pub(super) fn define(&mut self, name: Name, value: Value) -> Result<()> {
-        let block_start = self.scope.block_starts.last().copied().unwrap_or(0);
-        if let Some(first) = self.scope.get(name.word).filter(|first| first.depth >= block_start) {
+        if let Some(first) = self.scope.in_this_block(name.word) {
             return Err(self
                 .error(name.span, format!("`{}` is defined twice", self.word(name.word)))
                 .at(self.source.place(first.span).labelled("first defined here"))
@@ -98,12 +54,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn define_constant(&mut self, name: Name, expression: &'a Expr, is_top_level: bool) -> Result<()> {
-        let written = self.evaluate(expression, Context::Data);
+        let written = self.if_data(|compiler| compiler.evaluate(expression, Context::Data));
         let word = self.word(name.word);
         let setting = if is_top_level { self.take_setting(|_, setting| setting == word) } else { None };
         let value = match setting {
-            Some(setting) => self.setting_value(setting, written.ok().as_ref(), name.span)?,
-            None => written?,
+            Some(setting) => self.setting_value(setting, written.ok().flatten().as_ref(), name.span)?,
+            None => written?.map_or_else(|| self.name_amount(name, expression, is_top_level), Ok)?,
         };
         self.define(name, value)
     }
@@ -124,6 +80,11 @@ impl<'a> Compiler<'a> {
             !is_constant && compiler.model.find_attribute(setting) == Some(attribute)
         };
         let Some(setting) = self.take_setting(names_resource) else { return Ok(None) };
+        if let Some(first) = self.settings[setting].resource.replace(span).filter(|&first| first != span) {
+            let message = format!("`{}` has several limits, so it cannot be set", self.settings[setting].name);
+            let error = self.error(span, message).at(self.source.place(first).labelled("another one"));
+            return Err(error.hint("name the limit with `let`, and set that"));
+        }
         let value = self.setting_value(setting, Some(&Value::Number(Number::ZERO)), span)?;
         self.as_number(&value, span).map(Some)
     }
@@ -189,7 +150,8 @@ impl<'a> Compiler<'a> {
         };
         let constants = self.scope.words().filter(|&word| !self.is_table(word)).map(|word| self.word(word).to_owned());
         let resources = self.model.resources.iter().map(|resource| self.model.attribute_name(resource.attribute));
-        let known: Vec<String> = constants.chain(resources).collect();
+        let mut known: Vec<String> = constants.chain(resources).collect();
+        known.dedup();
         let listed = || match known.len() {
             0 => format!("add `let {} = …` to the scenario, and use it there", unused.name),
             count => format!("these can be set: {}", known[..count.min(10)].join(", ")),

@@ -36,6 +36,8 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn declare(&mut self, statement: &'a Statement) -> Result<()> {
         match &statement.kind {
+            // Limits on groups may stand beside each other, and beside a limit on the whole.
+            StatementKind::Resource { name, .. } if !statement.per.is_empty() => self.declare_attribute(name).map(drop),
             StatementKind::Resource { name, is_queue, .. } => self.declare_resource(name, *is_queue),
             StatementKind::Option { name, attributes, up_to } => self.declare_option(name, attributes, up_to.as_ref()),
             StatementKind::Options(options) => self.declare_options(options),

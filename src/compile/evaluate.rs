@@ -97,7 +97,7 @@ impl<'a> Compiler<'a> {
                 self.needs_plan(context, span)?;
                 self.plan_condition(expression).map(Value::from)
             }
-            ExprKind::Range(..) | ExprKind::List(_) | ExprKind::Comprehension(..) => {
+            ExprKind::Range(..) | ExprKind::List(_) | ExprKind::Comprehension(..) | ExprKind::Per(..) => {
                 self.make_list(expression, context)
             }
             ExprKind::Call { function, arguments, filter } => {
@@ -231,6 +231,9 @@ impl<'a> Compiler<'a> {
                 if usize::from(item.depth()) >= MAX_NESTING / 8 {
                     let message = format!("this passes the limit of {} levels of lists in lists", MAX_NESTING / 8);
                     return Err(compiler.error(expression.span, message).hint("put the data in a table"));
+                }
+                if let Value::Formula(formula) = &item {
+                    compiler.store(formula.size(), expression.span)?;
                 }
                 items.push(item);
                 compiler.spend(3, expression.span)

@@ -46,6 +46,14 @@ impl Formula {
         }
     }
 
+    /// What stands inside a `round`, and its places.
+    pub fn unrounded(self) -> (Formula, Option<i32>) {
+        match self {
+            Formula::Rounded(inner, places) => (*inner, Some(places)),
+            formula => (formula, None),
+        }
+    }
+
     fn as_constant(&self) -> Option<Number> {
         if let Formula::Linear(linear) = self { linear.as_constant() } else { None }
     }

@@ -94,7 +94,10 @@ impl<'a> Compiler<'a> {
         };
         let family = self.families.get(&self.atoms[parts[0].name.word].name);
         let is_list = parts[0].keys.is_empty()
-            && self.scope.get(parts[0].name.word).is_some_and(|found| matches!(found.value, Value::List(_)));
+            && self
+                .scope
+                .get(parts[0].name.word)
+                .is_some_and(|found| matches!(found.value, Value::List(_) | Value::Named(_)));
         if let (Some(&option), true, Context::Plan, None) =
             (family.and_then(|members| members.first()), is_list, context, filter)
         {
@@ -193,10 +196,12 @@ impl<'a> Compiler<'a> {
     fn over_list(&mut self, name: &str, arguments: &'a [Expr], context: Context, span: Span) -> Result<Value> {
         let mut fold = Fold::default();
         for argument in arguments {
-            let item_span =
-                if let ExprKind::Comprehension(item, _) = &argument.kind { item.span } else { argument.span };
+            let item_span = match &argument.kind {
+                ExprKind::Comprehension(item, _) | ExprKind::Per(item, _) => item.span,
+                _ => argument.span,
+            };
             let mut take = |compiler: &mut Self, item: Value| compiler.fold_in(name, &mut fold, (item, item_span));
-            if matches!(argument.kind, ExprKind::Comprehension(..) | ExprKind::List(_)) {
+            if matches!(argument.kind, ExprKind::Comprehension(..) | ExprKind::Per(..) | ExprKind::List(_)) {
                 self.each_item(argument, context, &mut take)?;
                 continue;
             }
@@ -221,7 +226,7 @@ impl<'a> Compiler<'a> {
     fn lone_total(&self, name: &str, argument: &Expr) -> Diagnostic {
         let written = self.source.slice(argument.span);
         self.error(argument.span, format!("`{name}` needs a list, but `{written}` is one total over the plan"))
-            .hint(format!("for a mean write `{written} / count(NAME)`; for several totals write `{name}(a, b)` or `{name}(… for x in LIST)`"))
+            .hint(format!("for a mean write `{written} / count(NAME)`; for several totals write `{name}(a, b)` or `{name}({written} per ATTRIBUTE)`"))
     }
 
     fn fold_in(&mut self, name: &str, fold: &mut Fold, item: (Value, Span)) -> Result<()> {
@@ -234,7 +239,12 @@ impl<'a> Compiler<'a> {
             }
             ("min" | "max", best, Value::Formula(formula)) => {
                 self.store(formula.size() + 4, span)?;
-                fold.parts.extend(self.parts_of(*formula, name == "max", span)?);
+                // Through names, a `max` of `max`es could double in length at each level.
+                let parts = match *formula {
+                    Formula::Extreme { ref parts, .. } if parts.len() > 8 => vec![self.linear(*formula, span)?],
+                    short => self.parts_of(short, name == "max", span)?,
+                };
+                fold.parts.extend(parts);
                 best
             }
             ("min" | "max", best, value) => {
@@ -294,6 +304,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn of_finish_times(&mut self, name: &str, span: Span) -> Result<Formula> {
+        if self.group.visit != 0 {
+            let error = self.error(span, "finishing times belong to whole queues, and cannot be taken `per` group");
+            return Err(error.hint("limit the queue itself: `queue NAME <= LIMIT`"));
+        }
         let queues = &self.model.queues;
         let sum = Linear { finish: 1, denominator: queues.ticks_per_unit, ..Linear::default() };
         let count = Linear::count(queues.jobs.items().iter().map(|job| job.option).collect());

@@ -53,6 +53,8 @@ pub(super) struct SliceShape {
 pub(super) struct Indexes {
     rows: FxHashMap<(u32, Vec<u32>), Option<Rc<Grouping>>>,
     slices: FxHashMap<SliceShape, Option<Rc<Grouping>>>,
+    /// All options, by these attributes.
+    pub groups: FxHashMap<Vec<u32>, Rc<Grouping>>,
 }
 
 impl<'a> Compiler<'a> {

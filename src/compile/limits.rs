@@ -1,111 +1,109 @@
 //! `resource` and `choose`: limits on a total and on a count.
 
 use super::Compiler;
-use super::evaluate::Context;
-use super::index::Grouping;
+use super::conditions::Comparison;
+use super::formula::Formula;
 use super::value::Value;
-use crate::base::Result;
-use crate::model::{Atom, Linear, Number, Resource};
+use crate::base::{Result, Span};
+use crate::model::{Linear, Number, Resource, SET_LIMIT};
 use crate::syntax::{Comparator, Expr, Reference, Selection, Statement};
+
+/// The sides of a limit.
+#[derive(Default)]
+struct Sides {
+    low: Option<Number>,
+    high: Option<Number>,
+    /// Those that depend on the plan.
+    moving: Vec<(Comparator, (Value, Span))>,
+}
 
 impl<'a> Compiler<'a> {
     pub(super) fn limit(
         &mut self,
-        statement: &Statement,
+        statement: &'a Statement,
         name: &'a Reference,
         limits: &'a [(Comparator, Expr)],
     ) -> Result<()> {
         let attribute = self.declare_attribute(name)?;
-        let (mut low, mut high) = (None, None);
-        for (comparator, limit) in limits {
-            let limit = self.number(limit, Context::Data)?;
-            low = low.or((*comparator != Comparator::AtMost).then_some(limit));
-            high = high.or((*comparator != Comparator::AtLeast).then_some(limit));
-        }
-        let setting = self.limit_setting(attribute, name.span)?;
-        if let Some(setting) = setting {
-            match limits {
-                [(Comparator::AtLeast, _)] => low = Some(setting),
-                [(Comparator::Equal, _)] => (low, high) = (Some(setting), Some(setting)),
-                _ => high = Some(setting),
+        // A setting goes to the limit on the whole if there is one, and otherwise to that on each group.
+        let is_settable = statement.per.is_empty() || !self.is_whole_resource(attribute);
+        let setting = if is_settable { self.limit_setting(attribute, name.span)? } else { None };
+        self.each_group(&statement.per, None, &mut |compiler, _| {
+            let mut sides = compiler.sides(limits, false)?;
+            if let Some(setting) = setting {
+                sides.set(limits, setting);
             }
-        }
-        let total = self.total(attribute, name)?;
-        let rule = low.or(high).map(|_| self.new_rule(statement)).transpose()?;
-        if let (Some(rule), Some(setting)) = (rule, setting) {
-            // Reports quote the statement, which still shows the old limit.
-            let (name, value) = (self.model.pool.text("limit"), self.model.pool.number(setting));
-            self.bind(rule, name, value);
-        }
-        self.model.resources.push(Resource { attribute, low, high, rule });
-        rule.map_or(Ok(()), |rule| self.add_row(total, low, high, rule, statement.span))
+            let (total, low, high) = (compiler.total(attribute, name)?, sides.low, sides.high);
+            let is_in_group = !statement.per.is_empty();
+            let own_total =
+                is_in_group.then(|| compiler.settled(total.clone(), name.span).map(Box::new)).transpose()?;
+            let mut resource = Resource { attribute, low, high, rule: None, group_total: own_total };
+            if !limits.is_empty() || setting.is_some() || is_in_group {
+                let (is_fixed, rule) = (sides.moving.is_empty(), compiler.keep_within(statement, total, sides)?);
+                if let Some(setting) = setting {
+                    // Reports quote the statement, which still shows the old limit.
+                    let (name, value) = (compiler.model.pool.text(SET_LIMIT), compiler.model.pool.number(setting));
+                    compiler.bind(rule, name, value);
+                }
+                resource.rule = Some(rule);
+                if !is_fixed {
+                    return Ok(());
+                }
+            }
+            compiler.model.resources.push(resource);
+            Ok(())
+        })
     }
 
     pub(super) fn choose(
         &mut self,
-        statement: &Statement,
-        comparator: Comparator,
-        count: &'a Expr,
+        statement: &'a Statement,
+        limits: &'a [(Comparator, Expr)],
         selection: &'a Selection,
-        per: &'a [Reference],
     ) -> Result<()> {
-        let count = Number::from(self.whole(count, Context::Data)?);
-        let (low, high) =
-            ((comparator != Comparator::AtMost).then_some(count), (comparator != Comparator::AtLeast).then_some(count));
         let options = self.select(selection)?;
-        if per.is_empty() {
-            let rule = self.new_rule(statement)?;
-            return self.add_row(Linear::count(options), low, high, rule, statement.span);
-        }
-        let grouping = self.group_by(&options, per)?;
-        self.warn_of_split_groups(&grouping, per[0].span);
-        for (group, members) in (0..).zip(grouping.groups.iter()) {
-            let rule = self.new_rule(statement)?;
-            for (attribute, &value) in per.iter().zip(grouping.keys.get(group)) {
-                self.bind(rule, self.atoms[attribute.name.word].name, value);
-            }
-            self.add_row(Linear::count(members.to_vec()), low, high, rule, statement.span)?;
-        }
-        Ok(())
+        self.each_group(&statement.per, Some(&options), &mut |compiler, members| {
+            let sides = compiler.sides(limits, true)?;
+            compiler.keep_within(statement, Linear::count(members.to_vec()), sides).map(drop)
+        })
     }
 
-    /// Groups options by attributes. An option that lacks one belongs to no group.
-    fn group_by(&mut self, options: &[u32], per: &'a [Reference]) -> Result<Grouping> {
-        let mut attributes = Vec::new();
-        for reference in per {
-            let found = self.with_tuple(reference, Context::Data, |compiler, tuple| {
-                Ok(compiler.find_attribute(reference, tuple))
-            })?;
-            let attribute = found.ok_or_else(|| self.unknown_reference(reference, Context::Plan))?;
-            self.attribute_notes[attribute as usize].is_used = true;
-            attributes.push(attribute);
-        }
-        let grouping = Grouping::build(options.iter().copied(), |option, key| {
-            key.extend(attributes.iter().map_while(|&attribute| self.model.value(option, attribute)));
-            key.len() == attributes.len()
-        });
-        if let (Some(&option), 0) = (options.first(), grouping.keys.len()) {
-            let name = self.source.slice(per[0].span);
-            let hint =
-                format!("give the options that attribute: `option {} {{ {name}: … }}`", self.model.option_name(option));
-            return Err(self.error(per[0].span, format!("none of these options has `{name}`")).hint(hint).undeclared());
-        }
-        for (group, members) in (0..).zip(grouping.groups.iter()) {
-            let Some(at) = grouping.keys.get(group).iter().position(|&key| key == Atom::BLANK || key.is_fault()) else {
-                continue;
+    fn sides(&mut self, limits: &'a [(Comparator, Expr)], are_whole: bool) -> Result<Sides> {
+        let mut sides = Sides::default();
+        for (comparator, limit) in limits {
+            let number = match self.data_or_amount(limit)? {
+                value @ Value::Formula(_) => {
+                    sides.moving.push((*comparator, (value, limit.span)));
+                    continue;
+                }
+                value if are_whole => self.as_whole(&value, limit.span)?.into(),
+                value => self.as_number(&value, limit.span)?,
             };
-            let value = self.attribute_value(members[0], attributes[at]).unwrap_or(Value::Absent);
-            self.as_key(&value, per[at].span)?;
-            let name = self.source.slice(per[at].span);
-            let error = self.misuse(
-                &value,
-                format!("`{}` has an empty `{name}`", self.model.option_name(members[0])),
-                per[at].span,
-            );
-            return Err(
-                error.hint(format!("fill it in, or leave such options out with `where {name} != \"\"` before `per`"))
-            );
+            sides.low = sides.low.or((*comparator != Comparator::AtMost).then_some(number));
+            sides.high = sides.high.or((*comparator != Comparator::AtLeast).then_some(number));
         }
-        Ok(grouping)
+        Ok(sides)
+    }
+
+    fn keep_within(&mut self, statement: &'a Statement, amount: Linear, sides: Sides) -> Result<u32> {
+        let rule = self.new_rule(statement)?;
+        for (comparator, right) in sides.moving {
+            let left = (Formula::Linear(amount.clone()).into(), right.1);
+            self.require_comparison(Comparison { left, comparator, right }, rule)?;
+        }
+        if sides.low.or(sides.high).is_some() {
+            self.add_row(amount, sides.low, sides.high, rule, statement.span)?;
+        }
+        Ok(rule)
+    }
+}
+
+impl Sides {
+    /// Of two sides, a setting moves the upper.
+    fn set(&mut self, written: &[(Comparator, Expr)], limit: Number) {
+        let moved = written.last().map_or(Comparator::AtMost, |&(comparator, _)| comparator);
+        self.moving.retain(|&(comparator, _)| comparator != moved);
+        self.low = if moved == Comparator::AtMost { self.low } else { Some(limit) };
+        self.high = if moved == Comparator::AtLeast { self.high } else { Some(limit) };
     }
 }

@@ -11,6 +11,7 @@ use crate::syntax::{Expr, ExprKind, Loops, Statement, Word};
 pub(super) struct LoopValue {
     word: Word,
     value: Value,
+    position: usize,
     /// Its place among the model's bindings, once a rule has needed it.
     recorded: Option<u32>,
 }
@@ -22,8 +23,10 @@ impl<'a> Compiler<'a> {
         self.iterate(loops, 0, Context::Data, &mut |compiler| {
             let outer = compiler.loop_values.len();
             for (name, _) in &loops.binders {
-                let value = compiler.scope.get(name.word).map_or(Value::Absent, |variable| variable.value.clone());
-                compiler.loop_values.push(LoopValue { word: name.word, value, recorded: None });
+                let variable =
+                    compiler.scope.get(name.word).map(|variable| (variable.value.clone(), variable.position));
+                let (value, position) = variable.unwrap_or((Value::Absent, 0));
+                compiler.loop_values.push(LoopValue { word: name.word, value, position, recorded: None });
             }
             let result = compiler.run_block(body);
             compiler.loop_values.truncate(outer);
@@ -45,6 +48,10 @@ impl<'a> Compiler<'a> {
         match &list.kind {
             ExprKind::Comprehension(item, loops) => {
                 self.iterate(loops, 0, context, &mut |compiler| visit_value(compiler, item))
+            }
+            ExprKind::Per(item, per) => {
+                self.needs_plan(context, list.span)?;
+                self.each_group(per, None, &mut |compiler, _| visit_value(compiler, item))
             }
             ExprKind::List(items) => items.iter().try_for_each(|item| visit_value(self, item)),
             _ => {
@@ -70,7 +77,7 @@ impl<'a> Compiler<'a> {
             let passes = loops.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context.for_data()))?;
             return if passes { visit(self) } else { Ok(()) };
         };
-        let may_hold_amounts = matches!(list.kind, ExprKind::List(_) | ExprKind::Comprehension(..));
+        let may_hold_amounts = matches!(list.kind, ExprKind::List(_) | ExprKind::Comprehension(..) | ExprKind::Per(..));
         let value = self.evaluate(list, if may_hold_amounts { context } else { context.for_data() })?;
         let items = self.as_list(value, list.span)?;
         let matching = match items {
@@ -86,7 +93,7 @@ impl<'a> Compiler<'a> {
         let result = (0..count).try_for_each(|step| {
             self.forecast(before, step, count, list.span)?;
             let position = matching.as_ref().map_or(step, |rows| rows[step] as usize);
-            self.scope.assign(name.word, self.item(&items, position));
+            self.scope.assign(name.word, self.item(&items, position), position);
             self.iterate(loops, level + 1, context, visit)
         });
         self.scope.leave(outer);
@@ -144,6 +151,10 @@ impl<'a> Compiler<'a> {
             if self.loop_values[level].recorded.is_none() {
                 let value = match self.loop_values[level].value.clone() {
                     Value::Row { table, row } => Bound::Row { table, row },
+                    // An amount has no one value to show, so its place in the list stands for it.
+                    other if other.depends_on_plan() => {
+                        Bound::Atom(self.model.pool.text(&format!("item {}", self.loop_values[level].position + 1)))
+                    }
                     other => match self.as_atom(&other, Span::default()) {
                         Ok(atom) => Bound::Atom(atom),
                         Err(_) => Bound::Atom(self.model.pool.text(&self.describe(&other))),

@@ -11,16 +11,19 @@ mod doubts;
 mod evaluate;
 mod formula;
 mod functions;
+mod groups;
 mod helpers;
 mod index;
 mod limits;
 mod loops;
+mod named;
 mod names;
 mod needs;
 mod objectives;
 mod query;
 mod require;
 mod rules;
+mod scope;
 mod select;
 mod tables;
 mod unknown;
@@ -41,6 +44,8 @@ use crate::model::{Atom, Lists, Model, Rows, fold_name};
 use crate::syntax::{self, Ast, Statement, StatementKind, Word};
 
 const MOST_WARNINGS: usize = 20;
+/// How many keys are compared in all, in search of one that differs only in case or spaces.
+const MOST_LOOKALIKES: usize = 1_000_000;
 
 /// Everything that a scenario depends on besides its text.
 #[derive(Clone, Debug, Default)]
@@ -99,11 +104,14 @@ struct Compiler<'a> {
     scripts: Vec<ScriptPlace>,
     warnings: Vec<Diagnostic>,
     atoms: Vec<WordAtoms>,
-    scope: constants::Scope,
+    scope: scope::Scope,
     settings: Vec<constants::PendingSetting>,
     tables: tables::Tables,
     loop_values: Vec<loops::LoopValue>,
+    group: groups::Group,
+    named: named::NamedAmounts<'a>,
     indexes: index::Indexes,
+    lookalikes_left: usize,
     /// The options of each family, by the family's name.
     families: FxHashMap<Atom, Vec<u32>>,
     family_attributes: FxHashSet<(Atom, u32)>,
@@ -152,11 +160,14 @@ impl<'a> Compiler<'a> {
             scripts: Vec::new(),
             warnings: ast.doubts.iter().take(MOST_WARNINGS).cloned().collect(),
             atoms,
-            scope: constants::Scope::new(ast.words.len()),
+            scope: scope::Scope::new(ast.words.len()),
             settings,
             tables: tables::Tables::new(ast.words.len()),
             loop_values: Vec::new(),
+            group: groups::Group::default(),
+            named: named::NamedAmounts::default(),
             indexes: index::Indexes::default(),
+            lookalikes_left: MOST_LOOKALIKES,
             families: FxHashMap::default(),
             family_attributes: FxHashSet::default(),
             declarations: Vec::new(),
@@ -206,7 +217,7 @@ impl<'a> Compiler<'a> {
         match (&statement.kind, self.pass) {
             (Kind::Let { name, value }, _) => self.define_constant(*name, value, is_top_level),
             (Kind::Table { name, source }, _) => self.define_table(*name, source),
-            (Kind::For { .. }, _) if is_top_level && self.can_skip(statement) => Ok(()),
+            (Kind::For { .. }, _) if self.can_skip(statement) => Ok(()),
             (Kind::For { loops, body }, _) => self.run_loop(loops, body),
             (Kind::If { branches, otherwise }, _) => {
                 for (condition, body) in branches {
@@ -236,6 +247,7 @@ impl<'a> Compiler<'a> {
 
     fn finish(mut self) -> Result<Compiled> {
         self.check_settings_were_used()?;
+        self.publish_amounts()?;
         self.publish_constants();
         self.warn_of_stray_attributes();
         self.warn_of_unmatched_texts();

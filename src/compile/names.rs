@@ -54,9 +54,14 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn resolve(&mut self, reference: &'a Reference, context: Context) -> Result<Value> {
         let word = reference.name.word;
-        let variable =
-            self.scope.get(word).filter(|_| reference.keys.is_empty()).map(|variable| variable.value.clone());
+        let defined = self.scope.get(word).filter(|_| reference.keys.is_empty());
+        let (is_group_value, variable) =
+            (defined.is_some_and(|it| it.is_group_value), defined.map(|it| it.value.clone()));
         let found = match context {
+            Context::Option(option) if is_group_value => {
+                self.attribute_called(word).and_then(|attribute| self.attribute_value(option, attribute)).or(variable)
+            }
+            _ if is_group_value => variable,
             Context::Data if self.is_trying_data && variable.as_ref().is_some_and(Value::depends_on_plan) => None,
             Context::Data => variable,
             Context::Row { table, row } => {
@@ -75,6 +80,9 @@ impl<'a> Compiler<'a> {
             Context::Option(option) => self.resolve_on_option(reference, option, variable)?,
             Context::Plan => self.resolve_on_plan(reference, variable)?,
         };
+        if let Some(Value::Named(number)) = found {
+            return self.named_amount(number, reference.span);
+        }
         let truth = || self.word(word).parse().ok().filter(|_| reference.keys.is_empty()).map(Value::Truth);
         found.or_else(truth).ok_or_else(|| self.unknown_reference(reference, context))
     }

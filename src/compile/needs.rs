@@ -49,7 +49,12 @@ impl<'a> Compiler<'a> {
     }
 
     /// One rule: each of the options is taken only where its condition holds.
-    fn imply(&mut self, statement: &Statement, options: &[u32], condition: impl Fn(u32) -> Vec<Logic>) -> Result<()> {
+    fn imply(
+        &mut self,
+        statement: &'a Statement,
+        options: &[u32],
+        condition: impl Fn(u32) -> Vec<Logic>,
+    ) -> Result<()> {
         let rule = self.new_rule(statement)?;
         for &option in options {
             let condition = condition(option);

@@ -10,22 +10,21 @@ use crate::syntax::{Expr, Goal, Statement};
 const MOST_OBJECTIVES: usize = 1_000;
 
 impl<'a> Compiler<'a> {
-    pub(super) fn objective(&mut self, statement: &Statement, goal: &'a Goal) -> Result<()> {
+    pub(super) fn objective(&mut self, statement: &'a Statement, goal: &'a Goal) -> Result<()> {
         let span = goal.value.span;
         let direction = if goal.minimized { "minimize" } else { "maximize" };
         self.check_rank(statement, goal, direction)?;
         let value = self.evaluate(&goal.value, Context::Plan)?;
-        let (formula, places) = match self.as_formula(value, span)? {
-            Formula::Rounded(inner, places) => (*inner, Some(places)),
-            formula => (formula, None),
-        };
+        let (formula, places) = self.as_formula(value, span)?.unrounded();
         let formula = if goal.minimized { self.scale(formula, (-1).into(), span)? } else { formula };
         let score = self.score(formula, span)?;
         let within =
             goal.within.as_ref().map(|(amount, is_percentage)| self.tolerance(amount, *is_percentage)).transpose()?;
         let goal_text = format!("{direction} {}", self.one_line(span));
+        let label = statement.label.as_deref().map(|label| self.label(label)).transpose()?;
         self.model.objectives.push(Objective {
             goal: goal_text,
+            label: label.map(|label| self.model.pool.plain(label)),
             line: self.source.line_of(statement.span.start as usize),
             minimized: goal.minimized,
             score,
@@ -53,10 +52,7 @@ impl<'a> Compiler<'a> {
 
     fn score(&mut self, formula: Formula, span: Span) -> Result<Score> {
         let score = match formula {
-            Formula::Ratio(above, below) => {
-                let parts = self.over_one_denominator(vec![above, below], span)?;
-                Score::Ratio(parts.try_into().expect("two parts went in"))
-            }
+            Formula::Ratio(above, below) => self.ratio(above, below, span)?,
             other => {
                 let parts = self.parts_of(other, false, span)?;
                 let mut parts = self.over_one_denominator(parts, span)?;
@@ -69,6 +65,11 @@ impl<'a> Compiler<'a> {
             return Err(error.hint("write `minimize sum(finish)`, `minimize mean(finish)` or `minimize max(finish)`"));
         }
         Ok(score)
+    }
+
+    pub(super) fn ratio(&mut self, above: Linear, below: Linear, span: Span) -> Result<Score> {
+        let parts = self.over_one_denominator(vec![above, below], span)?;
+        Ok(Score::Ratio(parts.try_into().expect("two parts went in")))
     }
 
     fn tolerance(&mut self, amount: &'a Expr, is_percentage: bool) -> Result<Tolerance> {

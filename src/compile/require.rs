@@ -41,7 +41,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn require_comparison(&mut self, comparison: Comparison, rule: u32) -> Result<()> {
+    pub(super) fn require_comparison(&mut self, comparison: Comparison, rule: u32) -> Result<()> {
         let (span, comparator) = (comparison.span(), comparison.comparator);
         let is_floor = matches!(comparator, Comparator::Greater | Comparator::AtLeast | Comparator::Equal);
         let is_ceiling = matches!(comparator, Comparator::Less | Comparator::AtMost | Comparator::Equal);

@@ -1,23 +1,22 @@
 //! The second pass, and what all kinds of rule have in common.
 
+use super::evaluate::Context;
 use super::{Compiler, ScriptPlace};
 use crate::base::{Result, Span};
 use crate::model::{self, Atom, Binding, Bound, Linear, Number, Rule, UNLIMITED};
-use crate::syntax::{Statement, StatementKind};
+use crate::syntax::{Expr, ExprKind, Operator, Statement, StatementKind};
 
 impl<'a> Compiler<'a> {
     pub(super) fn state(&mut self, statement: &'a Statement) -> Result<()> {
         match &statement.kind {
             StatementKind::Resource { name, limits, .. } => self.limit(statement, name, limits),
-            StatementKind::Choose { comparator, count, selection, per } => {
-                self.choose(statement, *comparator, count, selection, per)
-            }
+            StatementKind::Choose { limits, selection } => self.choose(statement, limits, selection),
             StatementKind::Needs { options, requirement } => self.needs(statement, options, requirement),
             StatementKind::Excludes { options, others } => self.excludes(statement, options, others),
-            StatementKind::Require(condition) => {
-                let rule = self.new_rule(statement)?;
-                condition.conjuncts().iter().try_for_each(|part| self.require(part, rule))
-            }
+            StatementKind::Require(condition) => self.each_group(&statement.per, None, &mut |compiler, _| {
+                let rule = compiler.new_rule(statement)?;
+                condition.conjuncts().iter().try_for_each(|part| compiler.require(part, rule))
+            }),
             StatementKind::Objective(goal) => self.objective(statement, goal),
             StatementKind::TiebreakFile(name) => {
                 let place =
@@ -44,7 +43,7 @@ impl<'a> Compiler<'a> {
         crate::syntax::one_line(self.source.slice(span))
     }
 
-    pub(super) fn new_rule(&mut self, statement: &Statement) -> Result<u32> {
+    pub(super) fn new_rule(&mut self, statement: &'a Statement) -> Result<u32> {
         if self.model.rules.all.len() >= self.inputs.limits.rules {
             return Err(self.exceeded("rules", self.inputs.limits.rules, statement.span));
         }
@@ -54,10 +53,29 @@ impl<'a> Compiler<'a> {
             let (text, line) = (self.one_line(statement.span), self.source.line_of(statement.span.start as usize));
             self.model.rules.statements.push(model::Statement { text, line });
         }
-        let label = statement.label.map(|word| self.atoms[word].name);
+        let label = statement.label.as_deref().map(|label| self.label(label)).transpose()?;
         let binding = self.record_loop_values();
         self.model.rules.all.push(Rule { statement: number, binding, label });
-        self.spend(4, statement.span).map(|()| self.model.rules.all.len() as u32 - 1)
+        let rule = self.model.rules.all.len() as u32 - 1;
+        (0..self.group.key.len()).for_each(|at| self.bind(rule, self.group.names[at], self.group.key[at]));
+        self.spend(4, statement.span).map(|()| rule)
+    }
+
+    /// In a label, `+` joins texts.
+    pub(super) fn label(&mut self, label: &'a Expr) -> Result<Atom> {
+        match &label.kind {
+            ExprKind::Text(word) => Ok(self.atoms[*word].name),
+            ExprKind::Arithmetic(first, rest) if rest.iter().all(|(sign, _)| *sign == Operator::Add) => {
+                let pieces = std::iter::once(&**first).chain(rest.iter().map(|(_, piece)| piece));
+                let pieces = pieces.map(|piece| self.label(piece)).collect::<Result<Vec<Atom>>>()?;
+                if !pieces.iter().all(|piece| piece.is_number()) {
+                    let joined: String = pieces.iter().map(|&piece| self.model.pool.plain(piece)).collect();
+                    return self.store(joined.len() / 16, label.span).map(|()| self.model.pool.text(&joined));
+                }
+                self.number(label, Context::Data).map(|sum| self.model.pool.number(sum))
+            }
+            _ => self.evaluate(label, Context::Data).and_then(|value| self.as_key(&value, label.span)),
+        }
     }
 
     /// Adds to the values that reports give with a rule.

@@ -4,7 +4,7 @@ use super::Compiler;
 use super::evaluate::Context;
 use super::index::SliceShape;
 use crate::base::{Diagnostic, Result, plural};
-use crate::model::Atom;
+use crate::model::{Atom, Tuples};
 use crate::syntax::{Expr, ExprKind, Reference, Selection, Word};
 
 impl<'a> Compiler<'a> {
@@ -37,7 +37,7 @@ impl<'a> Compiler<'a> {
         Ok(selected)
     }
 
-    /// The options of one family or slice, less those that an index shows cannot pass the filter.
+    /// The options of one family or slice in the group at hand, less those that an index shows cannot pass the filter.
     fn candidates(&mut self, part: &'a Reference, filter: Option<&'a Expr>) -> Result<Vec<u32>> {
         let family = self.atoms[part.name.word].name;
         let named_keys: Vec<bool> = part.keys.iter().map(|key| !matches!(key.kind, ExprKind::AnyKey)).collect();
@@ -52,9 +52,14 @@ impl<'a> Compiler<'a> {
             let value = self.evaluate(expression, Context::Data)?;
             key.push(self.as_key(&value, expression.span)?);
         }
-        let (attributes, values) = self.attribute_equalities(family, filter);
+        let is_named_outright = named_keys.is_empty() && self.model.options.0.find(&[family]).is_some();
+        let group = if is_named_outright { None } else { self.group_members(part.span)? };
+        let (attributes, values) =
+            if group.is_some() { Default::default() } else { self.attribute_equalities(family, filter) };
         if named_keys.is_empty() && attributes.is_empty() {
-            return Ok(self.families[&family].clone());
+            let Some(mut members) = group else { return Ok(self.families[&family].clone()) };
+            members.retain(|&option| self.model.options.head(option) == family);
+            return Ok(members);
         }
         let slice = SliceShape { family, named_keys: named_keys.clone(), attributes };
         let index = match self.slice_index(slice, part.span)? {
@@ -79,10 +84,15 @@ impl<'a> Compiler<'a> {
         let mut compared = filter.iter().flat_map(|filter| filter.conjuncts()).flat_map(Expr::equated);
         let may_miss =
             part.keys.iter().any(is_computed) || compared.any(|(left, right)| is_computed(left) && is_computed(right));
-        if members.is_empty() && may_miss && key.iter().any(|part| !part.is_number()) {
-            self.warn(|compiler| compiler.near_miss(part, &key, &index.keys));
+        if members.is_empty()
+            && may_miss
+            && let Some(spellings) = self.lookalike(&key, &index.keys)
+        {
+            self.warn(|compiler| Some(compiler.near_miss(part, spellings)));
         }
-        Ok(members.to_vec())
+        let Some(mut group) = group else { return Ok(members.to_vec()) };
+        group.retain(|option| members.binary_search(option).is_ok());
+        Ok(group)
     }
 
     fn attribute_equalities(&mut self, family: Atom, filter: Option<&'a Expr>) -> (Vec<u32>, Vec<Atom>) {
@@ -102,17 +112,23 @@ impl<'a> Compiler<'a> {
     }
 
     /// A warning for a selection that is empty only because of case or spaces.
-    fn near_miss(&self, part: &Reference, key: &[Atom], known: &crate::model::Tuples) -> Option<Diagnostic> {
+    fn near_miss(&self, part: &Reference, (wanted, found): (String, String)) -> Diagnostic {
+        Diagnostic::warning(format!("no option here has {wanted}, so this selects nothing"))
+            .at(self.source.place(part.span))
+            .hint(format!("there is {found}, which differs only in case or spaces"))
+    }
+
+    /// A part of the key, and the same part of a known key that differs from it only in case or spaces.
+    pub(super) fn lookalike(&mut self, key: &[Atom], known: &Tuples) -> Option<(String, String)> {
         const MOST_COMPARED: usize = 2_000;
+        if key.iter().all(|part| part.is_number()) {
+            return None;
+        }
+        // It is only a courtesy, and many empty groups must not make it slow.
+        self.lookalikes_left = self.lookalikes_left.checked_sub(known.len().min(MOST_COMPARED))?;
         let is_alike = |other: &&[Atom]| key.iter().zip(*other).all(|(&wanted, &found)| self.are_alike(wanted, found));
         let alike = (0..known.len().min(MOST_COMPARED) as u32).map(|group| known.get(group)).find(is_alike)?;
         let (&wanted, &found) = key.iter().zip(alike).find(|(wanted, found)| wanted != found)?;
-        let (wanted, found) = (self.model.pool.spelled(wanted), self.model.pool.spelled(found));
-        let warning = Diagnostic::warning(format!("no option here has {wanted}, so this selects nothing"));
-        Some(
-            warning
-                .at(self.source.place(part.span))
-                .hint(format!("there is {found}, which differs only in case or spaces")),
-        )
+        Some((self.model.pool.spelled(wanted), self.model.pool.spelled(found)))
     }
 }

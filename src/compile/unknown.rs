@@ -41,6 +41,14 @@ impl Compiler<'_> {
         self.unknown_name(name, context)
     }
 
+    pub(super) fn unknown_group(&self, reference: &Reference) -> Diagnostic {
+        let written = self.source.slice(reference.span);
+        let hint = did_you_mean(written, self.attribute_names()).unwrap_or_else(|| {
+            format!("`per` goes by a column, an attribute, or a named key: `option NAME[{written}: …]`")
+        });
+        self.error(reference.span, format!("no option has the attribute `{written}`")).hint(hint).undeclared()
+    }
+
     pub(super) fn unknown_name(&self, name: Name, context: Context) -> Diagnostic {
         let word = self.word(name.word);
         if word == "finish" && self.has_queues() && self.attribute_called(name.word).is_none() {

@@ -28,6 +28,8 @@ pub(super) enum Value {
     },
     List(List),
     Formula(Box<Formula>),
+    /// What the name of an amount holds, until it is used.
+    Named(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -52,7 +54,7 @@ impl Value {
     }
 
     pub fn depends_on_plan(&self) -> bool {
-        matches!(self, Value::Formula(_) | Value::List(List::Items { depends_on_plan: true, .. }))
+        matches!(self, Value::Formula(_) | Value::Named(_) | Value::List(List::Items { depends_on_plan: true, .. }))
     }
 
     pub fn is_truth(&self) -> bool {
@@ -146,7 +148,7 @@ impl Compiler<'_> {
             Value::List(List::Table(_)) => "a table".into(),
             Value::List(_) => "a list".into(),
             Value::Formula(_) if value.is_truth() => "a condition that depends on the plan".into(),
-            Value::Formula(_) => "an amount that depends on the plan".into(),
+            Value::Formula(_) | Value::Named(_) => "an amount that depends on the plan".into(),
         }
     }
 

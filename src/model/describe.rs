@@ -1,6 +1,6 @@
 //! The model's parts, named as the user named them.
 
-use super::{Atom, Bound, Constant, Content, Model, Typed, fold_name, spell_reference};
+use super::{Atom, Bound, Constant, Content, Model, Resource, Typed, fold_name, spell_reference};
 
 impl Model {
     pub fn option_name(&self, option: u32) -> String {
@@ -109,8 +109,26 @@ impl Model {
     /// The rule's label or else its text, with the loop values that made it.
     pub fn rule_name(&self, rule: u32) -> String {
         let name = self.rule_label(rule).unwrap_or_else(|| self.rule_text(rule).to_owned());
-        let values: Vec<String> =
-            self.rule_values(rule).iter().map(|(name, value)| format!("{name} = {value}")).collect();
-        if values.is_empty() { name } else { format!("{name} (for {})", values.join(", ")) }
+        with_values(&name, " ", &self.rule_values(rule))
     }
+
+    pub fn resource_name(&self, resource: &Resource) -> String {
+        let rule = resource.rule.filter(|_| resource.group_total.is_some());
+        let mut values = rule.map(|rule| self.rule_values(rule)).unwrap_or_default();
+        values.retain(|(name, _)| name != SET_LIMIT);
+        with_values(&self.attribute_name(resource.attribute), " ", &values)
+    }
+
+    /// The limit on an attribute's whole total.
+    pub fn resource_on(&self, attribute: u32) -> Option<&Resource> {
+        self.resources.iter().find(|resource| resource.attribute == attribute && resource.group_total.is_none())
+    }
+}
+
+/// The name under which a rule's values show a limit that was set from outside.
+pub(crate) const SET_LIMIT: &str = "limit";
+
+pub(crate) fn with_values(name: &str, space: &str, values: &[(String, String)]) -> String {
+    let values: Vec<String> = values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    if values.is_empty() { name.to_owned() } else { format!("{name}{space}(for {})", values.join(", ")) }
 }

@@ -18,11 +18,12 @@ mod tuples;
 pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unescape};
 pub(crate) use check::{Breach, holds};
 pub(crate) use choice::Choice;
+pub(crate) use describe::{SET_LIMIT, with_values};
 pub(crate) use helpers::{Definition, Helpers, LARGEST_HELPER};
 pub(crate) use linear::{Linear, MAX_MAGNITUDE};
 pub(crate) use names::{Names, Typed, fold_name, spell_reference};
 pub use number::Number;
-pub(crate) use objective::{Objective, Score, Tolerance};
+pub(crate) use objective::{NamedAmount, Objective, Score, Tolerance};
 pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
@@ -52,6 +53,9 @@ pub(crate) struct Model {
     pub queues: Queues,
     pub rules: Rules,
     pub objectives: Vec<Objective>,
+    pub amounts: Vec<NamedAmount>,
+    /// Those of `amounts`, and of the lists and conditions that depend on the plan.
+    pub amount_names: Vec<String>,
     pub tables: Vec<Table>,
     pub table_names: Vec<(String, u32)>,
     pub constants: Vec<(String, Constant)>,

@@ -22,11 +22,20 @@ pub(crate) enum Tolerance {
 pub(crate) struct Objective {
     /// As written, without `then` or `within`.
     pub goal: String,
+    pub label: Option<String>,
     pub line: usize,
     pub minimized: bool,
     pub score: Score,
     pub places: Option<i32>,
     pub within: Option<Tolerance>,
+}
+
+/// A top-level `let` that is one amount, and depends on the plan.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedAmount {
+    pub name: String,
+    pub value: Score,
+    pub places: Option<i32>,
 }
 
 impl Score {
@@ -48,9 +57,14 @@ impl Score {
 }
 
 impl Objective {
-    /// The goal without its `maximize` or `minimize`.
+    /// The label, or else the goal without its `maximize` or `minimize`.
     pub fn subject(&self) -> &str {
-        self.goal.split_once(' ').map_or("", |(_, subject)| subject)
+        self.label.as_deref().unwrap_or_else(|| self.goal.split_once(' ').map_or("", |(_, subject)| subject))
+    }
+
+    /// What reports call it.
+    pub fn title(&self) -> String {
+        format!("{} {}", if self.minimized { "minimize" } else { "maximize" }, self.subject())
     }
 
     pub fn rounded(&self, score: Number) -> Option<Number> {

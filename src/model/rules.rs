@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Atom, Lists, Number, Rows};
+use super::{Atom, Linear, Lists, Number, Rows};
 
 /// One node of a condition on which options are taken, in prefix order.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,4 +73,6 @@ pub(crate) struct Resource {
     pub low: Option<Number>,
     pub high: Option<Number>,
     pub rule: Option<u32>,
+    /// What it adds up, if it is for one group of a `per`.
+    pub group_total: Option<Box<Linear>>,
 }

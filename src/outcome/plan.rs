@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::model::{Choice, Content, Model, Number, Run};
+use crate::model::{Choice, Content, Linear, Model, NamedAmount, Number, Resource, Run};
 
 /// A choice of options that keeps every rule. Cloning it is cheap.
 #[derive(Clone)]
@@ -15,6 +15,7 @@ struct Contents {
     choice: Choice,
     scores: Vec<Number>,
     totals: OnceLock<Vec<Option<Number>>>,
+    values: OnceLock<Vec<i64>>,
 }
 
 /// An option that a plan takes.
@@ -65,7 +66,7 @@ pub(crate) struct Stretch {
 
 impl Plan {
     pub(crate) fn new(model: Arc<Model>, choice: Choice, scores: Vec<Number>) -> Plan {
-        Plan(Arc::new(Contents { model, choice, scores, totals: OnceLock::new() }))
+        Plan(Arc::new(Contents { model, choice, scores, totals: OnceLock::new(), values: OnceLock::new() }))
     }
 
     pub(crate) fn model(&self) -> &Model {
@@ -82,6 +83,35 @@ impl Plan {
 
     pub(crate) fn total_of(&self, attribute: u32) -> Option<Number> {
         self.0.totals.get_or_init(|| self.model().totals(self.choice()))[attribute as usize]
+    }
+
+    /// The count of each option, and then the value of each helper.
+    fn values(&self) -> &[i64] {
+        self.0.values.get_or_init(|| self.model().completed(self.choice().to_counts(self.model().option_count())))
+    }
+
+    fn numerator_of(&self, term: &Linear) -> i128 {
+        let finish = if term.finish == 0 { 0 } else { self.model().queues.finish_sum(self.values()) };
+        term.numerator_on(self.values(), finish)
+    }
+
+    pub(crate) fn value_of(&self, term: &Linear) -> Option<Number> {
+        Number::fraction(self.numerator_of(term), term.denominator)
+    }
+
+    pub(crate) fn use_of(&self, resource: &Resource) -> Option<Number> {
+        resource.group_total.as_ref().map_or_else(|| self.total_of(resource.attribute), |total| self.value_of(total))
+    }
+
+    fn amount(&self, amount: &NamedAmount) -> Option<Number> {
+        let value = amount
+            .value
+            .combine(&amount.value.parts().iter().map(|part| self.numerator_of(part)).collect::<Vec<_>>())?;
+        amount.places.map_or(Some(value), |places| value.round(places))
+    }
+
+    pub(crate) fn amounts(&self) -> impl Iterator<Item = (&str, Number)> {
+        self.model().amounts.iter().filter_map(|amount| Some((amount.name.as_str(), self.amount(amount)?)))
     }
 
     pub(crate) fn describe(&self, option: u32, count: i64) -> Chosen {
@@ -113,9 +143,13 @@ impl Plan {
         self.model().find_option(option).map(|option| self.choice().count(option) as u64)
     }
 
-    /// An attribute's total, or `None` if there is no such attribute or a chosen option has no number for it.
+    /// An attribute's total, or the value of an amount that `let` has named. `None` if there is no such name, or a
+    /// chosen option has no number for it.
     pub fn total(&self, attribute: &str) -> Option<Number> {
-        self.total_of(self.model().find_attribute(attribute)?)
+        match self.model().amounts.iter().find(|amount| amount.name == attribute) {
+            Some(amount) => self.amount(amount),
+            None => self.total_of(self.model().find_attribute(attribute)?),
+        }
     }
 
     /// The turns in each queue, queue by queue.

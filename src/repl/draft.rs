@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::{Limits, Result, Source, Span};
 use crate::model::{fold_name, quote};
-use crate::syntax::{self, Ast, ExprKind, Statement, StatementKind, TableOrigin};
+use crate::syntax::{self, Ast, Expr, ExprKind, Statement, StatementKind, TableOrigin};
 
 pub(super) const PINNED: &str = "pinned";
 pub(super) const BANNED: &str = "banned";
@@ -149,14 +149,19 @@ pub(super) fn compact(reference: &str) -> String {
 }
 
 fn subject(statement: &Statement, ast: &Ast, source: &Source) -> Subject {
-    let label = statement.label.map(|word| ast.words[word].as_str());
+    let label = match statement.label.as_deref() {
+        Some(&Expr { kind: ExprKind::Text(word), .. }) => Some(ast.words[word].as_str()),
+        _ => None,
+    };
     match &statement.kind {
         StatementKind::Let { name, .. } | StatementKind::Table { name, .. } => {
             Subject::Value(ast.words[name.word].clone())
         }
         StatementKind::Resource { name, .. } => {
             let keys = source.slice(Span { start: name.name.span.end, end: name.span.end });
-            Subject::Resource([fold_name(&ast.words[name.name.word]), compact(keys)].concat())
+            let per: String =
+                statement.per.iter().map(|by| format!(" {}", fold_name(source.slice(by.attribute.span)))).collect();
+            Subject::Resource([fold_name(&ast.words[name.name.word]), compact(keys), per].concat())
         }
         StatementKind::Option { name, .. } => Subject::Option(compact(source.slice(name.span))),
         StatementKind::Options(options) => Subject::Family(ast.words[options.family.word].clone()),

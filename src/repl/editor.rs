@@ -31,7 +31,8 @@ pub(super) fn live_names(model: &Model) -> impl Iterator<Item = String> + '_ {
     let families = model.families.iter().map(|&family| model.pool.plain(family));
     let attributes = model.attributes.ids().map(|attribute| model.attribute_name(attribute));
     let tables = model.table_names.iter().map(|(name, _)| name.clone());
-    families.chain(attributes).chain(tables).chain(model.constants.iter().map(|(name, _)| name.clone()))
+    let constants = model.constants.iter().map(|(name, _)| name).chain(&model.amount_names).cloned();
+    families.chain(attributes).chain(tables).chain(constants)
 }
 
 /// The names that start with what is typed. Quotes and case count for nothing.

@@ -28,7 +28,8 @@ fn constant_edit(ast: &Ast, model: &Model, wanted: &str) -> Option<(Span, String
 
 fn limit_edit(ast: &Ast, source: &Source, model: &Model, wanted: &str) -> Option<(Span, String)> {
     let attribute = model.find_attribute(wanted)?;
-    let Resource { low, high, rule, .. } = *model.resources.iter().find(|resource| resource.attribute == attribute)?;
+    let of_group = || model.resources.iter().find(|resource| resource.attribute == attribute);
+    let Resource { low, high, rule, .. } = *model.resource_on(attribute).or_else(of_group)?;
     let mut found: Option<(&Statement, bool)> = None;
     for top in &ast.statements {
         top.walk(&mut |statement| {

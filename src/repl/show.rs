@@ -3,7 +3,7 @@
 use super::editor::live_names;
 use super::session::Session;
 use crate::base::{Diagnostic, Result, did_you_mean, printable};
-use crate::model::{Model, Typed};
+use crate::model::{Model, Resource, Typed};
 use crate::report::{Style, listing};
 
 pub(super) fn show(session: &mut Session, name: &str) -> Result<()> {
@@ -15,6 +15,9 @@ pub(super) fn show(session: &mut Session, name: &str) -> Result<()> {
     let model = session.tried(&session.state)?.model;
     let shown: String =
         [table, constant, resource, options].iter().filter_map(|show| show(output.style, &model, name)).collect();
+    if shown.is_empty() && model.amount_names.iter().any(|known| known == name) {
+        return super::actions::evaluate(session, name);
+    }
     if shown.is_empty() {
         let hint =
             did_you_mean(name, live_names(&model)).unwrap_or_else(|| "`:show` alone prints the whole scenario".into());
@@ -47,14 +50,16 @@ fn constant(_: Style, model: &Model, name: &str) -> Option<String> {
 
 fn resource(_: Style, model: &Model, name: &str) -> Option<String> {
     let attribute = model.find_attribute(name)?;
-    let resource = model.resources.iter().find(|resource| resource.attribute == attribute)?;
-    let limit = match (resource.low, resource.high) {
-        (Some(low), Some(high)) => format!(" in {low}..{high}"),
-        (Some(low), None) => format!(" >= {low}"),
-        (None, Some(high)) => format!(" <= {high}"),
-        (None, None) => String::new(),
+    let line = |resource: &Resource| {
+        let limit = match (resource.low, resource.high) {
+            (Some(low), Some(high)) => format!(" in {low}..{high}"),
+            (Some(low), None) => format!(" >= {low}"),
+            (None, Some(high)) => format!(" <= {high}"),
+            (None, None) => String::new(),
+        };
+        format!("resource {}{limit}\n", printable(&model.resource_name(resource)))
     };
-    Some(format!("resource {}{limit}\n", printable(&model.attribute_name(attribute))))
+    Some(model.resources.iter().filter(|resource| resource.attribute == attribute).map(line).collect())
 }
 
 /// A family, a slice, one option, or the options that have an attribute.

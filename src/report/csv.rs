@@ -112,13 +112,14 @@ fn plan_cells(plan: Option<&Plan>, goals: usize) -> impl Iterator<Item = String>
     (0..goals).map(move |goal| values.get(goal).copied().map(number).unwrap_or_default()).chain([names])
 }
 
-fn goals(model: &Model) -> impl Iterator<Item = &str> {
-    model.objectives.iter().map(|objective| objective.goal.as_str())
+fn goals(model: &Model) -> impl Iterator<Item = String> {
+    model.objectives.iter().map(|objective| objective.title())
 }
 
 pub(crate) fn sweep(sweep: &Sweep) -> String {
-    let goals: Vec<&str> = super::series::sweep_model(sweep).into_iter().flat_map(goals).collect();
-    let mut sheet = Sheet::new([&[sweep.name.as_str(), "status", "changed"], &goals[..], &["chosen"]].concat());
+    let goals: Vec<String> = super::series::sweep_model(sweep).into_iter().flat_map(goals).collect();
+    let mut sheet =
+        Sheet::new([&[&sweep.name, "status", "changed"].map(String::from), &goals[..], &["chosen".into()]].concat());
     for point in &sweep.points {
         let value =
             if let Setting::Number(value) = point.value { number(value) } else { text(&point.value.to_string()) };
@@ -133,7 +134,7 @@ fn status(status: Status) -> String {
 }
 
 pub(crate) fn frontier(model: &Model, frontier: &Frontier) -> String {
-    let mut sheet = Sheet::new(goals(model).chain(["chosen"]));
+    let mut sheet = Sheet::new(goals(model).chain(["chosen".into()]));
     frontier.plans.iter().for_each(|plan| sheet.row(plan_cells(Some(plan), model.objectives.len())));
     sheet.finish()
 }

@@ -82,8 +82,9 @@ pub(crate) fn written(value: &impl Serialize, is_indented: bool) -> String {
 fn plan(plan: &Plan) -> impl Serialize {
     let model = plan.model();
     let objective = |(wanted, value): (&crate::model::Objective, Number)| {
-        object! { goal: wanted.goal.clone(), value: Decimal(value), exact: value.to_fraction() }
+        object! { goal: wanted.goal.clone(), value: Decimal(value), exact: value.to_fraction(); label: wanted.label.clone() }
     };
+    let amounts: Vec<_> = plan.amounts().map(|(name, value)| (name.to_owned(), Decimal(value))).collect();
     let chosen = |Chosen { option, family, keys, count }| {
         let scalar = |key| match key {
             Key::Number(number) => Scalar::Number(Decimal(number)),
@@ -96,7 +97,8 @@ fn plan(plan: &Plan) -> impl Serialize {
         objectives: model.objectives.iter().zip(plan.objectives()).map(objective).collect::<Vec<_>>(),
         chosen: Stream(move || plan.chosen().map(chosen)),
         totals: Pairs(model.totalled.iter().filter_map(total).collect()),
-        schedule: Stream(move || schedule(plan)),
+        schedule: Stream(move || schedule(plan));
+        amounts: (!amounts.is_empty()).then_some(Pairs(amounts))
     }
 }
 

@@ -17,7 +17,7 @@ const LINES_ON_TERMINAL: usize = 20;
 pub(super) fn objectives(page: &mut Page, plan: &Plan) {
     let mut table = Table::new([Align::Left; 2]);
     for (objective, value) in plan.model().objectives.iter().zip(plan.objectives()) {
-        table.cells([&objective.goal, &glossed(value)]);
+        table.cells([objective.title(), glossed(value)]);
     }
     page.table(&table);
 }
@@ -39,8 +39,17 @@ pub(super) fn body(page: &mut Page, plan: &Plan) {
         let chosen: Vec<(u32, i64)> = plan.choice().iter().collect();
         listing::options(page, model, &chosen, &Extra { columns: columns.collect(), cells: &cells }, Some(&totals));
     }
+    amounts(page, plan);
     resources(page, plan);
     gantt(page, model, &stretches);
+}
+
+fn amounts(page: &mut Page, plan: &Plan) {
+    let is_goal = |name: &str| plan.model().objectives.iter().any(|objective| objective.subject() == name);
+    let mut table = Table::new([Align::Left, Align::Right]);
+    plan.amounts().filter(|(name, _)| !is_goal(name)).for_each(|(name, value)| table.cells([name, &glossed(value)]));
+    page.gap();
+    page.table(&table);
 }
 
 fn resources(page: &mut Page, plan: &Plan) {
@@ -51,7 +60,7 @@ fn resources(page: &mut Page, plan: &Plan) {
     let shown = resources.len().min(page.style.room(LINES_ON_TERMINAL));
     let mut table = Table::new([Align::Left, Align::Right, Align::Left, Align::Left, Align::Right]);
     for resource in &resources[..shown] {
-        let Some(used) = plan.total_of(resource.attribute) else { continue };
+        let Some(used) = plan.use_of(resource) else { continue };
         let limit = match (resource.low, resource.high) {
             (Some(low), Some(high)) if low == high => format!("of exactly {}", figure(high)),
             (Some(low), Some(high)) => format!("of {} to {}", figure(low), figure(high)),
@@ -67,7 +76,7 @@ fn resources(page: &mut Page, plan: &Plan) {
             let filled = percent.min(100) as usize * BAR_WIDTH / 100;
             ["█".repeat(filled), "░".repeat(BAR_WIDTH - filled)].concat()
         };
-        table.cells([model.attribute_name(resource.attribute), figure(used), limit]);
+        table.cells([model.resource_name(resource), figure(used), limit]);
         table.cells([percent.map(bar), percent.map(|percent| format!("{percent}%"))].map(Option::unwrap_or_default));
     }
     page.gap();

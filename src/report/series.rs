@@ -16,7 +16,7 @@ const NAMES_IN_ROW: usize = 4;
 const ROWS_ON_TERMINAL: usize = 250;
 
 fn goal_columns(model: &Model) -> impl Iterator<Item = (String, Align)> {
-    model.objectives.iter().map(|objective| (objective.goal.clone(), Align::Right))
+    model.objectives.iter().map(|objective| (objective.title(), Align::Right))
 }
 
 /// The whole of a first plan, and for a later one what comes and goes.

@@ -6,7 +6,7 @@ use super::page::{Page, Style, Tone};
 use super::plan;
 use super::table::{Align, Table};
 
-use crate::model::Number;
+use crate::model::{Number, with_values};
 use crate::outcome::{Change, Conflict, Outcome, Plan, Proof, Rule, Settlement, Status};
 
 const PLANS_ON_TERMINAL: usize = 20;
@@ -103,7 +103,7 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
         listing::options(page, model, &shared, &Extra { columns: Vec::new(), cells: &|_| Vec::new() }, None);
     }
     let are_tied = plans.iter().all(|plan| plan.scores() == plans[0].scores());
-    let goals = model.objectives.iter().filter(|_| !are_tied).map(|objective| (objective.goal.clone(), Align::Right));
+    let goals = model.objectives.iter().filter(|_| !are_tied).map(|objective| (objective.title(), Align::Right));
     let heading = if shared.is_empty() { "takes" } else { "also takes" };
     let columns: Vec<_> =
         [("plan".into(), Align::Right)].into_iter().chain(goals).chain([(heading.into(), Align::Left)]).collect();
@@ -146,11 +146,12 @@ pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, s
     for (objective, value) in new.objectives.iter().zip(after.objectives()) {
         let was =
             old.objectives.iter().position(|other| other.goal == objective.goal).map(|at| before.objectives()[at]);
-        row(&objective.goal, was, value);
+        row(&objective.title(), was, value);
     }
     let is_goal = |name: &str| new.objectives.iter().any(|objective| objective.subject() == name);
     let totals =
         new.totalled.iter().filter_map(|&attribute| Some((new.attribute_name(attribute), after.total_of(attribute)?)));
+    let totals = after.amounts().map(|(name, value)| (name.to_owned(), value)).chain(totals);
     let changed = totals.filter(|(name, total)| !is_goal(name) && before.total(name) != Some(*total));
     changed.take(page.style.room(PLANS_ON_TERMINAL)).for_each(|(name, total)| row(&name, before.total(&name), total));
     if table.rows() > 1 {
@@ -166,9 +167,7 @@ pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, s
 }
 
 pub(super) fn rule_cells(rule: &Rule) -> [String; 2] {
-    let values: Vec<String> = rule.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-    let values = if values.is_empty() { String::new() } else { format!("  (for {})", values.join(", ")) };
-    [format!("line {}", rule.line), format!("{}{values}", rule.text)]
+    [format!("line {}", rule.line), with_values(&rule.text, "  ", &rule.values)]
 }
 
 pub(super) fn conflict(page: &mut Page, conflict: &Conflict) {

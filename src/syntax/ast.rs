@@ -44,7 +44,15 @@ pub(crate) struct Name {
 pub(crate) struct Statement {
     pub kind: StatementKind,
     pub span: Span,
-    pub label: Option<Word>,
+    pub per: Vec<Grouper>,
+    pub label: Option<Box<Expr>>,
+}
+
+/// One attribute after `per`, with the list of its values if that is given.
+#[derive(Debug)]
+pub(crate) struct Grouper {
+    pub attribute: Reference,
+    pub values: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -54,7 +62,7 @@ pub(crate) enum StatementKind {
     Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
     Option { name: Reference, attributes: Vec<(Reference, Expr)>, up_to: Option<Expr> },
     Options(OptionsFrom),
-    Choose { comparator: Comparator, count: Expr, selection: Selection, per: Vec<Reference> },
+    Choose { limits: Vec<(Comparator, Expr)>, selection: Selection },
     Needs { options: Selection, requirement: Requirement },
     Excludes { options: Selection, others: Selection },
     Require(Expr),
@@ -160,6 +168,8 @@ pub(crate) enum ExprKind {
     If(Vec<(Expr, Expr)>, Box<Expr>),
     List(Vec<Expr>),
     Comprehension(Box<Expr>, Box<Loops>),
+    /// The list of an amount's values in each group.
+    Per(Box<Expr>, Vec<Grouper>),
     Call {
         function: Name,
         arguments: Vec<Expr>,

@@ -71,10 +71,10 @@ impl Builder<'_> {
             rule => {
                 let mut parts = Parts::of(pair);
                 let mut items = self.operands(&mut parts)?;
-                match parts.take(Rule::loops) {
-                    Some(loops) => self.comprehension(items.remove(0), loops)?.kind,
-                    None if rule == Rule::list => ExprKind::List(items),
-                    None => items.remove(0).kind,
+                if rule == Rule::list && !parts.is_repetition() {
+                    ExprKind::List(items)
+                } else {
+                    self.repeated(items.remove(0), &mut parts)?.kind
                 }
             }
         };
@@ -87,8 +87,12 @@ impl Builder<'_> {
 
     /// Expressions, for as long as only commas, `and` or `or` part them.
     fn operands(&mut self, parts: &mut Parts) -> Result<Vec<Expr>> {
-        let ends_list =
-            |rule| matches!(rule, Rule::close_round | Rule::close_square | Rule::loops | Rule::filter | Rule::kw_of);
+        let ends_list = |rule| {
+            matches!(
+                rule,
+                Rule::close_round | Rule::close_square | Rule::loops | Rule::per | Rule::filter | Rule::kw_of
+            )
+        };
         let mut operands = Vec::new();
         while let Some(part) = parts.0.next_if(|part| !ends_list(part.as_rule())) {
             if !matches!(part.as_rule(), Rule::comma | Rule::kw_and | Rule::kw_or) {
@@ -173,8 +177,8 @@ impl Builder<'_> {
             let term = Box::new(Expr { kind: ExprKind::Reference(Reference { name, keys: Vec::new(), span }), span });
             return Ok(ExprKind::CallOver { function, term, selection });
         }
-        if let Some(loops) = parts.take(Rule::loops) {
-            arguments = vec![self.comprehension(arguments.remove(0), loops)?];
+        if parts.is_repetition() {
+            arguments = vec![self.repeated(arguments.remove(0), &mut parts)?];
         }
         Ok(ExprKind::Call { function, arguments, filter: self.filter(&mut parts)?.map(Box::new) })
     }
@@ -184,9 +188,32 @@ impl Builder<'_> {
         Ok((all, Box::new(self.selection(parts.after(1))?)))
     }
 
-    fn comprehension(&mut self, item: Expr, loops: Pair) -> Result<Expr> {
-        let whole = item.span.to(span(&loops));
-        Ok(Expr { kind: ExprKind::Comprehension(Box::new(item), Box::new(self.loops(loops)?)), span: whole })
+    /// The item, or the list that a `for` or a `per` after it makes of it.
+    pub(super) fn repeated(&mut self, item: Expr, parts: &mut Parts) -> Result<Expr> {
+        if !parts.is_repetition() {
+            return Ok(item);
+        }
+        let repetition = parts.next();
+        let (whole, item) = (item.span.to(span(&repetition)), Box::new(item));
+        let kind = match repetition.as_rule() {
+            Rule::loops => ExprKind::Comprehension(item, Box::new(self.loops(repetition)?)),
+            _ => ExprKind::Per(item, self.groupers(repetition)?),
+        };
+        Ok(Expr { kind, span: whole })
+    }
+
+    pub(super) fn groupers(&mut self, per: Pair) -> Result<Vec<Grouper>> {
+        let (whole, mut groupers) = (span(&per), Vec::new());
+        for mut parts in Parts::of(per).only(Rule::grouper).map(Parts::of) {
+            let attribute = self.reference(parts.next())?;
+            let values = parts.take(Rule::kw_in).map(|_| self.expression(parts.next())).transpose()?;
+            groupers.push(Grouper { attribute, values });
+        }
+        if groupers.len() > MAX_NESTING / 8 && groupers.iter().any(|grouper| grouper.values.is_some()) {
+            let message = format!("this passes the limit of {} lists in one `per`", MAX_NESTING / 8);
+            return Err(self.source.error(whole, message).hint("put some of them in a `for` around the rule"));
+        }
+        Ok(groupers)
     }
 
     pub(super) fn loops(&mut self, pair: Pair) -> Result<Loops> {

@@ -127,7 +127,7 @@ impl<'a> Stop<'a> {
             (&[source], "a file name in quotes, or a table"),
             (&[reading], "`header`, `blank`, `decimal` or `sheet`"),
             (&[either, both, selection, quantified], "an option"),
-            (&[name, reference, column, binder, attribute], "a name"),
+            (&[name, reference, column, binder, attribute, grouper], "a name"),
             (&[text], "a text in quotes"),
         ];
         if let Some((_, kind)) = kinds.iter().find(|(rules, _)| self.expects(rules)) {
@@ -203,6 +203,18 @@ impl<'a> Stop<'a> {
         }
         if self.before.last() == Some(&"not") && self.before.contains(&"needs") {
             return Some(format!("for options that never go together, write `… excludes {found}`"));
+        }
+        if found == "per" && matches!(self.opening(), "maximize" | "minimize" | "maximise" | "minimise" | "then") {
+            return Some("`per` gives a list: put it in `sum(…)`, `min(…)`, `max(…)` or `leximin(…)`".into());
+        }
+        if matches!(found, "per" | "else") && self.before.contains(&"as") {
+            return Some("the order is `per …`, then `else { … }`, then `as …`".into());
+        }
+        if found == "per" && self.before.iter().any(|word| matches!(*word, "needs" | "excludes")) {
+            return Some("repeat this rule with `for NAME in LIST { … }`".into());
+        }
+        if found == "per" && self.expects(&[Rule::close_round]) {
+            return Some("put `per` after the amount: `sum(cost of NAME) per ATTRIBUTE`".into());
         }
         if found == "where" && self.opening() == "require" {
             return Some("to rule many options out, write `require not NAME where …`".into());

@@ -45,7 +45,8 @@ pub(crate) fn parse_expression(source: &Source, ast: &mut Ast, limits: &Limits) 
     let pairs = Grammar::parse(Rule::lone_value, &text).map_err(|error| mistakes::explain(source, &text, &error))?;
     // Notes about it would point into another text.
     let mut own = Ast { words: std::mem::take(&mut ast.words), ..Ast::default() };
-    let expression = Builder { source, ast: &mut own, clause_end: None }.expression(Parts(pairs.peekable()).next());
+    let (mut builder, mut parts) = (Builder { source, ast: &mut own, clause_end: None }, Parts(pairs.peekable()));
+    let expression = builder.expression(parts.next()).and_then(|value| builder.repeated(value, &mut parts));
     ast.words = own.words;
     expression
 }
@@ -93,6 +94,10 @@ impl<'a> Parts<'a> {
 
     fn take(&mut self, rule: Rule) -> Option<Pair<'a>> {
         self.0.next_if(|pair| pair.as_rule() == rule)
+    }
+
+    fn is_repetition(&mut self) -> bool {
+        self.0.peek().is_some_and(|next| matches!(next.as_rule(), Rule::loops | Rule::per))
     }
 
     /// Skips this many keywords or signs, and takes what follows.

@@ -15,10 +15,11 @@ impl Builder<'_> {
 
     fn statement(&mut self, pair: Pair) -> Result<Statement> {
         let (rule, whole) = (pair.as_rule(), span(&pair));
-        let mut parts = Parts::of(pair);
+        let (mut parts, mut label) = (Parts::of(pair), None);
         let kind = match rule {
             Rule::constant => {
-                StatementKind::Let { name: self.name(parts.after(1)), value: self.expression(parts.after(1))? }
+                let (name, value) = (self.name(parts.after(1)), self.expression(parts.after(1))?);
+                StatementKind::Let { name, value: self.repeated(value, &mut parts)? }
             }
             Rule::table => {
                 let name = self.name(parts.after(1));
@@ -38,7 +39,7 @@ impl Builder<'_> {
                 others: self.selection(parts.after(1))?,
             },
             Rule::require => StatementKind::Require(self.expression(parts.after(1))?),
-            Rule::objective => self.objective(&mut parts)?,
+            Rule::objective => self.objective(&mut parts, &mut label)?,
             Rule::tiebreak => match parts.after(1) {
                 file if file.as_rule() == Rule::text => StatementKind::TiebreakFile(self.text(file)),
                 block => StatementKind::TiebreakBlock(raw_body(block)),
@@ -49,8 +50,12 @@ impl Builder<'_> {
             },
             _ => self.conditional(&mut parts)?,
         };
-        let label = parts.take(Rule::label).map(|label| self.text(Parts::of(label).after(1)).word);
-        Ok(Statement { kind, span: whole, label })
+        let per = parts.take(Rule::per).map(|per| self.groupers(per)).transpose()?.unwrap_or_default();
+        Ok(Statement { kind, span: whole, per, label: label.or(self.label(&mut parts)?) })
+    }
+
+    fn label(&mut self, parts: &mut Parts) -> Result<Option<Box<Expr>>> {
+        parts.take(Rule::label).map(|label| self.expression(Parts::of(label).after(1)).map(Box::new)).transpose()
     }
 
     fn table_source(&mut self, pair: Pair) -> Result<TableSource> {
@@ -127,6 +132,7 @@ impl Builder<'_> {
 
     fn choose(&mut self, parts: &mut Parts) -> Result<StatementKind> {
         let mut how_many = Parts::of(parts.after(1));
+        let is_range = how_many.0.peek().is_some_and(|first| first.as_rule() == Rule::range);
         how_many.take(Rule::kw_exactly);
         let comparator = match how_many.take(Rule::kw_at).map(|_| how_many.next().as_rule()) {
             Some(Rule::kw_most) => Comparator::AtMost,
@@ -137,10 +143,13 @@ impl Builder<'_> {
             one if one.as_rule() == Rule::kw_one => Expr { kind: ExprKind::Number(Number::ONE), span: span(&one) },
             count => self.expression(count)?,
         };
-        let selection = self.selection(parts.after(1))?;
-        let per = parts.take(Rule::per).into_iter().flat_map(|per| Parts::of(per).only(Rule::reference));
-        let per = per.map(|attribute| self.reference(attribute)).collect::<Result<_>>()?;
-        Ok(StatementKind::Choose { comparator, count, selection, per })
+        let limits = match count.kind {
+            ExprKind::Range(least, most) if is_range => {
+                vec![(Comparator::AtLeast, *least), (Comparator::AtMost, *most)]
+            }
+            _ => vec![(comparator, count)],
+        };
+        Ok(StatementKind::Choose { limits, selection: self.selection(parts.after(1))? })
     }
 
     fn requirement(&mut self, pair: Pair) -> Result<Requirement> {
@@ -163,10 +172,11 @@ impl Builder<'_> {
         }
     }
 
-    fn objective(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+    fn objective(&mut self, parts: &mut Parts, label: &mut Option<Box<Expr>>) -> Result<StatementKind> {
         let is_later = parts.take(Rule::kw_then).is_some();
         let minimized = parts.next().as_rule() == Rule::kw_minimize;
         let value = self.expression(parts.next())?;
+        *label = self.label(parts)?;
         let mut within = None;
         if let Some(clause) = parts.take(Rule::within) {
             let is_percentage = clause.as_str().trim_end().ends_with('%');

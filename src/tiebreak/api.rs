@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::sandbox::{Halt, Watch};
 use crate::base::{Diagnostic, Result, did_you_mean, unknown_option};
-use crate::model::{Atom, Constant, Content, Model, Number};
+use crate::model::{Atom, Constant, Content, Model, Number, Resource};
 use crate::outcome::Plan;
 
 pub(super) const NAMES: [&str; 7] = ["has", "count", "total", "slack", "param", "table", "lottery"];
@@ -197,6 +197,9 @@ impl Api {
     }
 
     fn total(&self, plan: &Plan, name: &str) -> Result<Number> {
+        if self.model.amounts.iter().any(|amount| amount.name == name) {
+            return plan.total(name).ok_or_else(|| Diagnostic::error(format!("`{name}` has no value on this plan")));
+        }
         plan.total_of(self.attribute(name)?).ok_or_else(|| {
             Diagnostic::error(format!("`{name}` has no total: it is not a number on every chosen option"))
                 .hint(format!("go through `plan.chosen`, and read `o[\"{name}\"]`"))
@@ -205,13 +208,26 @@ impl Api {
 
     fn slack(&self, plan: &Plan, name: &str) -> Result<Dynamic> {
         let (model, attribute) = (&self.model, self.model.find_attribute(name));
-        let resource = model.resources.iter().find(|resource| Some(resource.attribute) == attribute);
-        let resource = resource.ok_or_else(|| {
-            unknown("resource", name, model.resources.iter().map(|resource| model.attribute_name(resource.attribute)))
-        })?;
-        let total = self.total(plan, name)?;
-        let slack = resource.high.map(|high| high.minus(total)).or_else(|| resource.low.map(|low| total.minus(low)));
-        amount(slack.flatten().ok_or_else(|| Diagnostic::error(format!("`{name}` has no limit, so it has no slack")))?)
+        let groups = || model.resources.iter().filter(|resource| Some(resource.attribute) == attribute).collect();
+        let whole = attribute.and_then(|attribute| model.resource_on(attribute));
+        let resources: Vec<&Resource> = whole.map_or_else(groups, |whole| vec![whole]);
+        if resources.is_empty() {
+            let known = model.resources.iter().map(|resource| model.attribute_name(resource.attribute));
+            return Err(unknown("resource", name, known));
+        }
+        let slack = |resource: &&Resource| {
+            let total = plan.use_of(resource)?;
+            resource.high.map(|high| high.minus(total)).or_else(|| resource.low.map(|low| total.minus(low)))?
+        };
+        // Of a limit on each group, the tightest group counts.
+        amount(
+            resources
+                .iter()
+                .map(slack)
+                .min()
+                .flatten()
+                .ok_or_else(|| Diagnostic::error(format!("`{name}` has no limit, so it has no slack")))?,
+        )
     }
 
     fn value(&self, atom: Atom) -> Result<Dynamic> {

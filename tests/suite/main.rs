@@ -6,6 +6,7 @@ mod commands;
 mod data;
 mod docs;
 mod fuzz;
+mod groups;
 mod language;
 mod library;
 mod mistakes;
