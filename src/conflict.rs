@@ -144,7 +144,7 @@ impl Finder<'_> {
                     answer.best.filter(|_| answer.open_bound.is_none()).map(|found| found.value * i128::from(sign));
                 let limit = nearest
                     .filter(|&sum| sum != side)
-                    .and_then(|sum| Number::fraction(sum, model.rules.row_denominators[index]));
+                    .and_then(|sum| Number::fraction(sum, model.rules.row_denominators[index])?.plus(resource.base));
                 remedies.extend(limit.map(|limit| Remedy { resource: model.resource_name(resource), limit }));
             }
         }

@@ -56,7 +56,7 @@ pub use base::{Diagnostic, Error, FileAccess, Place};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use model::Number;
-pub use outcome::{Chosen, Conflict, Key, Outcome, Plan, Proof, Rule, Status, Ties, Turn};
+pub use outcome::{Bent, Chosen, Conflict, Key, Outcome, Plan, Proof, Rule, Status, Ties, Turn};
 /// The version of Rhai that scripts run on, for [`Settings::rhai`].
 pub use rhai;
 pub use scenario::{Loader, Scenario};

@@ -48,6 +48,11 @@ impl<'a> Compiler<'a> {
         self.store(10, name.span)
     }
 
+    pub(super) fn repeated_attribute(&self, attribute: u32, span: Span) -> Diagnostic {
+        self.error(span, format!("`{}` is given twice here", self.model.attribute_name(attribute)))
+            .hint("keep one of them, or add the two amounts")
+    }
+
     pub(super) fn is_whole_resource(&self, attribute: u32) -> bool {
         self.attribute_notes[attribute as usize].resource.is_some()
     }
@@ -123,7 +128,8 @@ impl<'a> Compiler<'a> {
             ..Linear::default()
         };
         self.each_amount(holders, span, |option, amount| total.add_term(option, amount))?;
-        self.spend(holders.len(), span).map(|()| total)
+        self.spend(holders.len(), span)?;
+        self.add_misses(&mut total, attribute, span).map(|()| total)
     }
 
     /// Indexes the attributes and lays out the queues, now that all options are known.
@@ -219,7 +225,9 @@ impl<'a> Compiler<'a> {
         }
         for resource in resources {
             let name = self.model.attribute_name(resource);
-            let is_unused = self.holders_of(resource).is_empty() && self.model.attributes.keys(resource).is_empty();
+            let is_unused = self.holders_of(resource).is_empty()
+                && !self.is_added_by_misses(resource)
+                && self.model.attributes.keys(resource).is_empty();
             if is_unused && !explained.contains(&name) && !self.inputs.is_draft {
                 let note = &self.attribute_notes[resource as usize];
                 let span = note.resource.unwrap_or(note.span);

@@ -5,7 +5,7 @@ use super::evaluate::Context;
 use super::value::{CellPlace, Value};
 use crate::base::{Diagnostic, Place, Result, Span};
 use crate::model::Atom;
-use crate::syntax::{Expr, OptionsFrom, Reference, Statement, StatementKind};
+use crate::syntax::{Attributes, Expr, OptionsFrom, Reference, Statement, StatementKind};
 
 /// Where an option was declared: its name in the scenario, and its row of data if it has one.
 #[derive(Clone, Copy)]
@@ -17,13 +17,11 @@ pub(super) struct Declaration {
 impl<'a> Compiler<'a> {
     /// Makes a statement's names known even if no loop or condition ever reaches it.
     pub(super) fn announce(&mut self, statement: &Statement) {
+        statement.bend.iter().for_each(|attributes| self.announce_attributes(attributes));
         let family = match &statement.kind {
             StatementKind::Options(options) => options.family,
             StatementKind::Option { name, attributes, .. } => {
-                for (attribute, _) in attributes.iter().filter(|(attribute, _)| attribute.keys.is_empty()) {
-                    let atoms = self.atoms[attribute.name.word];
-                    self.attribute(&[atoms.folded], atoms.name, attribute.span);
-                }
+                self.announce_attributes(attributes);
                 name.name
             }
             _ => return,
@@ -31,6 +29,13 @@ impl<'a> Compiler<'a> {
         let family = self.atoms[family.word].name;
         if self.families.insert(family, Vec::new()).is_none() {
             self.model.families.push(family);
+        }
+    }
+
+    fn announce_attributes(&mut self, attributes: &Attributes) {
+        for (attribute, _) in attributes.iter().filter(|(attribute, _)| attribute.keys.is_empty()) {
+            let atoms = self.atoms[attribute.name.word];
+            self.attribute(&[atoms.folded], atoms.name, attribute.span);
         }
     }
 
@@ -60,8 +65,7 @@ impl<'a> Compiler<'a> {
         for (attribute, expression) in attributes {
             let id = self.declare_attribute(attribute)?;
             if values.iter().any(|&(earlier, _)| earlier == id) {
-                let message = format!("this option has `{}` twice", self.model.attribute_name(id));
-                return Err(self.error(attribute.span, message).hint("keep one of them, or add the two amounts"));
+                return Err(self.repeated_attribute(id, attribute.span));
             }
             let atom = match self.plain_cell(expression).filter(|cell| cell.is_number()) {
                 Some(number) => number,

@@ -37,10 +37,8 @@ impl Compiler<'_> {
                 members.filter_map(|&option| model.options.keys(option).get(position).copied()).collect()
             }
             _ => {
-                let holders = self
-                    .attribute_called(mention.owner)
-                    .into_iter()
-                    .flat_map(|attribute| &self.holders[attribute as usize]);
+                let holders =
+                    self.attribute_called(mention.owner).into_iter().flat_map(|attribute| self.holders_of(attribute));
                 let column = |table: u32| {
                     Some(&model.tables[table as usize].columns[self.find_column(table, mention.owner)? as usize].cells)
                 };

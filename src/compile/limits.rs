@@ -37,7 +37,9 @@ impl<'a> Compiler<'a> {
             let is_in_group = !statement.per.is_empty();
             let own_total =
                 is_in_group.then(|| compiler.settled(total.clone(), name.span).map(Box::new)).transpose()?;
-            let mut resource = Resource { attribute, low, high, rule: None, group_total: own_total };
+            let base =
+                Number::fraction(total.constant, total.denominator).ok_or_else(|| compiler.too_large(name.span))?;
+            let mut resource = Resource { attribute, low, high, base, rule: None, group_total: own_total };
             if !limits.is_empty() || setting.is_some() || is_in_group {
                 let (is_fixed, rule) = (sides.moving.is_empty(), compiler.keep_within(statement, total, sides)?);
                 if let Some(setting) = setting {
@@ -86,15 +88,14 @@ impl<'a> Compiler<'a> {
     }
 
     fn keep_within(&mut self, statement: &'a Statement, amount: Linear, sides: Sides) -> Result<u32> {
-        let rule = self.new_rule(statement)?;
-        for (comparator, right) in sides.moving {
-            let left = (Formula::Linear(amount.clone()).into(), right.1);
-            self.require_comparison(Comparison { left, comparator, right }, rule)?;
-        }
-        if sides.low.or(sides.high).is_some() {
-            self.add_row(amount, sides.low, sides.high, rule, statement.span)?;
-        }
-        Ok(rule)
+        self.rule(statement, |compiler, keeping| {
+            for (comparator, right) in sides.moving {
+                let left = (Formula::Linear(amount.clone()).into(), right.1);
+                compiler.require_comparison(Comparison { left, comparator, right }, keeping)?;
+            }
+            let parts = sides.low.or(sides.high).map(|_| amount).into_iter().collect();
+            compiler.demand_between(parts, (sides.low, sides.high), keeping, statement.span)
+        })
     }
 }
 

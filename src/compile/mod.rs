@@ -1,9 +1,10 @@
 //! Ast and tables to [`Model`].
 //!
 //! The statements run twice: first to declare options and resources, then to state rules and objectives. That is
-//! how a rule sees options declared below it.
+//! how a rule sees options declared below it. Rules that may bend are stated between the two.
 
 mod attributes;
+mod bends;
 mod conditions;
 mod constants;
 mod declare;
@@ -82,6 +83,7 @@ pub(crate) fn compile(source: &Arc<Source>, inputs: &Inputs) -> Result<Compiled>
 #[derive(Clone, Copy, PartialEq)]
 enum Pass {
     Declarations,
+    Bends,
     Rules,
 }
 
@@ -110,6 +112,7 @@ struct Compiler<'a> {
     loop_values: Vec<loops::LoopValue>,
     group: groups::Group,
     named: named::NamedAmounts<'a>,
+    bends: bends::Bends,
     indexes: index::Indexes,
     lookalikes_left: usize,
     /// The options of each family, by the family's name.
@@ -166,6 +169,7 @@ impl<'a> Compiler<'a> {
             loop_values: Vec::new(),
             group: groups::Group::default(),
             named: named::NamedAmounts::default(),
+            bends: bends::Bends::default(),
             indexes: index::Indexes::default(),
             lookalikes_left: MOST_LOOKALIKES,
             families: FxHashMap::default(),
@@ -189,6 +193,7 @@ impl<'a> Compiler<'a> {
     fn run_both_passes(&mut self) -> Result<()> {
         self.run_scenario()?;
         self.finish_declarations()?;
+        self.state_bendable_rules()?;
         self.pass = Pass::Rules;
         self.run_scenario()
     }
@@ -198,7 +203,7 @@ impl<'a> Compiler<'a> {
         self.scope.leave(0);
         for statement in &ast.statements {
             match self.run(statement, true) {
-                Err(error) if self.inputs.is_draft && self.pass == Pass::Rules && error.is_undeclared() => {}
+                Err(error) if self.inputs.is_draft && self.pass != Pass::Declarations && error.is_undeclared() => {}
                 result => result?,
             }
         }
@@ -228,21 +233,28 @@ impl<'a> Compiler<'a> {
                 self.run_block(otherwise)
             }
             (_, Pass::Declarations) => self.declare(statement),
+            (_, Pass::Bends) => self.state_if_due(statement),
+            (_, Pass::Rules) if statement.bend.is_some() => Ok(()),
             (_, Pass::Rules) => self.state(statement),
         }
     }
 
-    /// Whether a loop holds work for the other pass alone.
+    /// Whether a loop holds work for other passes alone.
     fn can_skip(&self, statement: &Statement) -> bool {
         use StatementKind as Kind;
-        let (mut declares, mut states) = (false, false);
+        let (mut declares, mut states, mut bends) = (false, false, false);
+        statement.walk(&mut |inner| bends |= inner.bend.is_some());
         statement.walk(&mut |inner| match inner.kind {
             Kind::For { .. } | Kind::If { .. } | Kind::Let { .. } | Kind::Table { .. } => {}
             Kind::Resource { .. } => (declares, states) = (true, true),
             Kind::Option { .. } | Kind::Options(_) => declares = true,
             _ => states = true,
         });
-        if self.pass == Pass::Declarations { states && !declares } else { !states }
+        match self.pass {
+            Pass::Declarations => states && !declares,
+            Pass::Bends => !bends,
+            Pass::Rules => !states,
+        }
     }
 
     fn finish(mut self) -> Result<Compiled> {
@@ -250,6 +262,7 @@ impl<'a> Compiler<'a> {
         self.publish_amounts()?;
         self.publish_constants();
         self.warn_of_stray_attributes();
+        self.warn_of_free_bends();
         self.warn_of_unmatched_texts();
         if self.model.families.is_empty() && !self.inputs.is_draft {
             let warning = Diagnostic::warning(format!(

@@ -1,6 +1,7 @@
 //! `needs` and `excludes`.
 
 use super::Compiler;
+use super::conditions::Condition;
 use super::evaluate::Context;
 use crate::base::Result;
 use crate::model::Logic;
@@ -55,6 +56,21 @@ impl<'a> Compiler<'a> {
         options: &[u32],
         condition: impl Fn(u32) -> Vec<Logic>,
     ) -> Result<()> {
+        if statement.bend.is_some() {
+            let mut cases = Vec::new();
+            for &option in options {
+                let condition = condition(option);
+                self.store(8 * condition.len(), statement.span)?;
+                cases.push(Condition::joined(
+                    false,
+                    [Condition::taken(option).negated(), as_condition(&mut &condition[..])],
+                ));
+            }
+            let condition = Condition::joined(true, cases);
+            return self
+                .rule(statement, |compiler, keeping| compiler.require_condition(condition, keeping, statement.span))
+                .map(drop);
+        }
         let rule = self.new_rule(statement)?;
         for &option in options {
             let condition = condition(option);
@@ -63,5 +79,19 @@ impl<'a> Compiler<'a> {
             self.model.rules.implications.conditions.push(condition);
         }
         Ok(())
+    }
+}
+
+/// The condition that starts the slice, which it moves past.
+fn as_condition(logic: &mut &[Logic]) -> Condition {
+    let node = logic[0];
+    *logic = &logic[1..];
+    match node {
+        Logic::Taken(option) => Condition::taken(option),
+        Logic::NotTaken(option) => Condition::taken(option).negated(),
+        Logic::All(parts) | Logic::Any(parts) => {
+            let parts: Vec<Condition> = (0..parts).map(|_| as_condition(logic)).collect();
+            Condition::joined(matches!(node, Logic::All(_)), parts)
+        }
     }
 }

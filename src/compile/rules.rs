@@ -6,6 +6,14 @@ use crate::base::{Result, Span};
 use crate::model::{self, Atom, Binding, Bound, Linear, Number, Rule, UNLIMITED};
 use crate::syntax::{Expr, ExprKind, Operator, Statement, StatementKind};
 
+/// What becomes of a rule's demands.
+pub(super) enum Keeping {
+    /// They are rows of this rule.
+    Firm(u32),
+    /// They add to this miss.
+    Bendable(Linear),
+}
+
 impl<'a> Compiler<'a> {
     pub(super) fn state(&mut self, statement: &'a Statement) -> Result<()> {
         match &statement.kind {
@@ -14,8 +22,10 @@ impl<'a> Compiler<'a> {
             StatementKind::Needs { options, requirement } => self.needs(statement, options, requirement),
             StatementKind::Excludes { options, others } => self.excludes(statement, options, others),
             StatementKind::Require(condition) => self.each_group(&statement.per, None, &mut |compiler, _| {
-                let rule = compiler.new_rule(statement)?;
-                condition.conjuncts().iter().try_for_each(|part| compiler.require(part, rule))
+                let demand = |compiler: &mut Self, keeping: &mut Keeping| {
+                    condition.conjuncts().iter().try_for_each(|part| compiler.require(part, keeping))
+                };
+                compiler.rule(statement, demand).map(drop)
             }),
             StatementKind::Objective(goal) => self.objective(statement, goal),
             StatementKind::TiebreakFile(name) => {
@@ -41,6 +51,45 @@ impl<'a> Compiler<'a> {
     /// A statement's text on one line, without comments.
     pub(super) fn one_line(&self, span: Span) -> String {
         crate::syntax::one_line(self.source.slice(span))
+    }
+
+    /// Makes one rule of the statement, for the loop values and the group at hand.
+    pub(super) fn rule(
+        &mut self,
+        statement: &'a Statement,
+        demand: impl FnOnce(&mut Self, &mut Keeping) -> Result<()>,
+    ) -> Result<u32> {
+        if let Some(attributes) = &statement.bend {
+            return self.bendable_rule(statement, attributes, demand);
+        }
+        let rule = self.new_rule(statement)?;
+        demand(self, &mut Keeping::Firm(rule)).map(|()| rule)
+    }
+
+    /// Demands that each part be within the sides. The miss is that of the part which is farthest out.
+    pub(super) fn demand_between(
+        &mut self,
+        parts: Vec<Linear>,
+        (low, high): (Option<Number>, Option<Number>),
+        keeping: &mut Keeping,
+        span: Span,
+    ) -> Result<()> {
+        let miss = match keeping {
+            Keeping::Firm(rule) => {
+                return parts.into_iter().try_for_each(|part| self.add_row(part, low, high, *rule, span));
+            }
+            Keeping::Bendable(miss) => miss,
+        };
+        let mut distances = vec![Linear::default()];
+        for (side, sign) in [(low, -1), (high, 1)] {
+            for (part, side) in parts.iter().filter_map(|part| Some((part, side?))) {
+                let distance = self.sum(part.clone(), &Linear::constant(side.negated()), span)?;
+                distances.push(self.scaled(distance, sign.into(), span)?);
+            }
+        }
+        let distance = self.greatest(distances, span)?;
+        *miss = self.sum(std::mem::take(miss), &distance, span)?;
+        Ok(())
     }
 
     pub(super) fn new_rule(&mut self, statement: &'a Statement) -> Result<u32> {

@@ -57,10 +57,11 @@ fn describe(model: &Model, breach: Breach, counts: &[i64]) -> Broken {
                 }
                 (None, is_over) => written(if is_over { row.high } else { row.low }),
             };
+            let amount = written(sum).and_then(|sum| sum.plus(resource.map_or(Number::ZERO, |resource| resource.base)));
             // The user would not recognise a sum of helpers.
             let is_plain =
                 resource.is_some() || row.variables.last().is_none_or(|&last| (last as usize) < model.option_count());
-            Broken { rule: Rule::of(model, row.rule), amounts: written(sum).zip(limit).filter(|_| is_plain) }
+            Broken { rule: Rule::of(model, row.rule), amounts: amount.zip(limit).filter(|_| is_plain) }
         }
         Breach::Implication { rule } => Broken { rule: Rule::of(model, rule), amounts: None },
         Breach::Denominator { objective } => {

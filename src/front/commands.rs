@@ -44,6 +44,10 @@ impl Commands<'_> {
             Format::Csv => csv::plans(&scenario.model, &outcome.plans),
         });
         self.remark_on(&outcome);
+        // A CSV file has no place for them either.
+        if let Some(bent) = outcome.plans.first().filter(|_| self.output.format == Format::Csv).and_then(text::bent) {
+            to_stderr(bent.trim_end());
+        }
         Ok(outcome)
     }
 

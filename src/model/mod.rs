@@ -26,7 +26,7 @@ pub use number::Number;
 pub(crate) use objective::{NamedAmount, Objective, Score, Tolerance};
 pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
-pub(crate) use rules::{Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
+pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
 pub(crate) use table::{Column, Table};
 pub(crate) use tuples::{Lists, Tuples};
 
@@ -52,6 +52,7 @@ pub(crate) struct Model {
     pub resources: Vec<Resource>,
     pub queues: Queues,
     pub rules: Rules,
+    pub bends: Vec<Bend>,
     pub objectives: Vec<Objective>,
     pub amounts: Vec<NamedAmount>,
     /// Those of `amounts`, and of the lists and conditions that depend on the plan.

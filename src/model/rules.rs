@@ -66,6 +66,16 @@ pub(crate) struct Rules {
     pub implications: Implications,
 }
 
+/// A rule that may bend.
+#[derive(Clone, Debug)]
+pub(crate) struct Bend {
+    pub rule: u32,
+    /// By how much a plan misses it.
+    pub miss: Linear,
+    /// What each unit of that adds to each attribute.
+    pub adds: Vec<(u32, Number)>,
+}
+
 /// A limit on an attribute's total. A queue is one too.
 #[derive(Clone, Debug)]
 pub(crate) struct Resource {
@@ -73,6 +83,8 @@ pub(crate) struct Resource {
     pub low: Option<Number>,
     pub high: Option<Number>,
     pub rule: Option<u32>,
+    /// The part of the total that its row leaves out, being the same on every plan.
+    pub base: Number,
     /// What it adds up, if it is for one group of a `per`.
     pub group_total: Option<Box<Linear>>,
 }

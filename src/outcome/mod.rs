@@ -7,7 +7,7 @@ use std::time::Duration;
 
 pub(crate) use change::Change;
 pub(crate) use plan::Stretch;
-pub use plan::{Chosen, Key, Plan, Turn};
+pub use plan::{Bent, Chosen, Key, Plan, Turn};
 
 use crate::base::Diagnostic;
 use crate::model::Number;

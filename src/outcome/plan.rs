@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::model::{Choice, Content, Linear, Model, NamedAmount, Number, Resource, Run};
+use super::Rule;
+use crate::model::{Bend, Choice, Content, Linear, Model, NamedAmount, Number, Resource, Run};
 
-/// A choice of options that keeps every rule. Cloning it is cheap.
+/// A choice of options that keeps every rule, or bends those that may bend. Cloning it is cheap.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Plan(Arc<Contents>);
@@ -30,6 +31,16 @@ pub struct Chosen {
     pub keys: Vec<Key>,
     /// How often it is taken.
     pub count: u64,
+}
+
+/// A rule that a plan bends.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bent {
+    /// The rule.
+    pub rule: Rule,
+    /// By how much the plan misses it.
+    pub amount: Number,
 }
 
 /// One key of an option.
@@ -82,7 +93,33 @@ impl Plan {
     }
 
     pub(crate) fn total_of(&self, attribute: u32) -> Option<Number> {
-        self.0.totals.get_or_init(|| self.model().totals(self.choice()))[attribute as usize]
+        self.0.totals.get_or_init(|| self.totals())[attribute as usize]
+    }
+
+    fn totals(&self) -> Vec<Option<Number>> {
+        let mut totals = self.model().totals(self.choice());
+        for (bend, miss) in self.misses() {
+            for &(attribute, amount) in &bend.adds {
+                let total = &mut totals[attribute as usize];
+                *total = total.and_then(|sum| sum.plus(amount.times(miss)?));
+            }
+        }
+        totals
+    }
+
+    pub(crate) fn misses(&self) -> Vec<(&Bend, Number)> {
+        let misses = self.model().bends.iter().filter_map(|bend| Some((bend, self.value_of(&bend.miss)?)));
+        let mut misses: Vec<_> = misses.filter(|(_, miss)| !miss.is_zero()).collect();
+        misses.sort_by_key(|(bend, _)| self.model().rule_line(bend.rule));
+        misses
+    }
+
+    /// The rules with `else { … }` that the plan breaks, in the order they were written.
+    pub fn bent(&self) -> Vec<Bent> {
+        self.misses()
+            .into_iter()
+            .map(|(bend, amount)| Bent { rule: Rule::of(self.model(), bend.rule), amount })
+            .collect()
     }
 
     /// The count of each option, and then the value of each helper.

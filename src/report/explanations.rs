@@ -92,6 +92,7 @@ pub(crate) fn audit(style: Style, audit: &Audit) -> String {
                 }
                 None => super::plan::objectives(&mut page, plan),
             }
+            super::plan::bent(&mut page, plan);
             numeric_note(&mut page, [&**best]);
         }
     }

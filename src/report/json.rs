@@ -98,7 +98,8 @@ fn plan(plan: &Plan) -> impl Serialize {
         chosen: Stream(move || plan.chosen().map(chosen)),
         totals: Pairs(model.totalled.iter().filter_map(total).collect()),
         schedule: Stream(move || schedule(plan));
-        amounts: (!amounts.is_empty()).then_some(Pairs(amounts))
+        amounts: (!amounts.is_empty()).then_some(Pairs(amounts)),
+        bent: (!model.bends.is_empty()).then_some(Stream(move || plan.bent().into_iter().map(|bent| rule(&bent.rule, Some(bent.amount), None))))
     }
 }
 
@@ -120,18 +121,18 @@ fn schedule(plan: &Plan) -> Vec<impl Serialize + use<>> {
     stretches.into_iter().map(whole).collect()
 }
 
-fn rule(rule: &Rule, amounts: Option<(Number, Number)>) -> impl Serialize {
+fn rule(rule: &Rule, amount: Option<Number>, limit: Option<Number>) -> impl Serialize + use<> {
     object! {
-        rule: &rule.text, line: rule.line;
-        label: rule.label.as_ref(),
+        rule: rule.text.clone(), line: rule.line;
+        label: rule.label.clone(),
         values: Some(Pairs(rule.values.clone())).filter(|values| !values.0.is_empty()),
-        amount: amounts.map(|(amount, _)| Decimal(amount)),
-        limit: amounts.map(|(_, limit)| Decimal(limit))
+        amount: amount.map(Decimal),
+        limit: limit.map(Decimal)
     }
 }
 
 fn rules(conflict: &Conflict) -> Vec<impl Serialize> {
-    conflict.rules.iter().map(|found| rule(found, None)).collect()
+    conflict.rules.iter().map(|found| rule(found, None, None)).collect()
 }
 
 fn remedies(conflict: &Conflict) -> Vec<impl Serialize> {
@@ -260,7 +261,7 @@ pub(crate) fn audit(audit: &Audit) -> impl Serialize {
         status: if broken.is_empty() { "valid" } else { "invalid" },
         valid: broken.is_empty(),
         optimal: is_best,
-        broken: broken.iter().map(|broken| rule(&broken.rule, broken.amounts)).collect::<Vec<_>>(),
+        broken: broken.iter().map(|broken| rule(&broken.rule, broken.amounts.unzip().0, broken.amounts.unzip().1)).collect::<Vec<_>>(),
         plan: given.map(plan),
         best: best.and_then(|best| best.plans.first()).map(plan);
         proof: best.map(|best| best.proof)

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use unicode_width::UnicodeWidthChar;
 
-use super::figures::{figure, glossed};
+use super::figures::{difference, figure, glossed};
 use super::listing::{self, Extra};
-use super::page::Page;
+use super::page::{Page, Tone};
 use super::table::{Align, Table};
+use crate::base::plural;
 use crate::model::{Model, Number, Resource};
 use crate::outcome::{Plan, Stretch};
 
@@ -35,13 +36,35 @@ pub(super) fn body(page: &mut Page, plan: &Plan) {
             Some(stretch) => vec![model.attribute_name(stretch.queue), figure(stretch.start), figure(stretch.finish)],
             None => vec![String::new(); if stretches.is_empty() { 0 } else { 3 }],
         };
-        let totals: Vec<_> = model.attributes.ids().map(|attribute| plan.total_of(attribute)).collect();
+        // The columns add up to what the options bring. What bent rules add comes after the table.
+        let totals = model.totals(plan.choice());
         let chosen: Vec<(u32, i64)> = plan.choice().iter().collect();
         listing::options(page, model, &chosen, &Extra { columns: columns.collect(), cells: &cells }, Some(&totals));
     }
+    bent(page, plan);
     amounts(page, plan);
     resources(page, plan);
     gantt(page, model, &stretches);
+}
+
+pub(super) fn bent(page: &mut Page, plan: &Plan) {
+    let (model, all) = (plan.model(), plan.misses());
+    if all.is_empty() {
+        return;
+    }
+    let (mut table, shown) = (Table::new([Align::Left; 4]), all.len().min(page.style.room(LINES_ON_TERMINAL)));
+    for &(bend, miss) in &all[..shown] {
+        let added = |&(attribute, amount): &(u32, Number)| {
+            Some(format!("{} {}", model.attribute_name(attribute), difference(Number::ZERO, amount.times(miss)?)))
+        };
+        table.cells([format!("line {}", model.rule_line(bend.rule)), model.rule_name(bend.rule)]);
+        table
+            .cells([format!("by {}", figure(miss)), bend.adds.iter().filter_map(added).collect::<Vec<_>>().join(", ")]);
+    }
+    page.gap();
+    page.toned(Tone::Doubtful, format!("The plan bends {}:", plural(all.len(), "rule")));
+    page.table(&table);
+    page.left_out(all.len(), shown, "rule");
 }
 
 fn amounts(page: &mut Page, plan: &Plan) {

@@ -1,5 +1,7 @@
 //! The report of a solve, for people.
 
+use indexmap::IndexMap;
+
 use super::figures::{counted, difference, figure, gap, glossed};
 use super::listing::{self, Extra};
 use super::page::{Page, Style, Tone};
@@ -11,6 +13,8 @@ use crate::outcome::{Change, Conflict, Outcome, Plan, Proof, Rule, Settlement, S
 
 const PLANS_ON_TERMINAL: usize = 20;
 const NAMES_ON_TERMINAL: usize = 12;
+/// For what goes to standard error.
+const REMARK: Style = Style { has_colour: false, is_terminal: true, width: 80 };
 
 /// With an `earlier` plan, the report also says what has changed since.
 pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -> String {
@@ -40,10 +44,17 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
 
 /// The verdict alone, with its bound or conflict.
 pub(crate) fn summary(outcome: &Outcome) -> String {
-    let mut page = Page::new(Style { has_colour: false, is_terminal: true, width: 80 });
+    let mut page = Page::new(REMARK);
     verdict(&mut page, outcome);
     outcome.conflict.iter().for_each(|found| conflict(&mut page, found));
     page.finish()
+}
+
+/// The rules that a plan bends, if there are any.
+pub(crate) fn bent(plan: &Plan) -> Option<String> {
+    let mut page = Page::new(REMARK);
+    plan::bent(&mut page, plan);
+    Some(page.finish()).filter(|text| !text.is_empty())
 }
 
 fn verdict(page: &mut Page, outcome: &Outcome) {
@@ -114,7 +125,11 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
             page.style.joined(own.map(|(option, count)| counted(&model.option_name(option), count)), NAMES_ON_TERMINAL);
         table.cell(&format!("{number}"));
         table.cells(plan.objectives().into_iter().filter(|_| !are_tied).map(figure));
-        table.cell(if names.is_empty() { "nothing" } else { &names });
+        let bent =
+            plan.misses().into_iter().map(|(bend, miss)| format!("{} by {}", model.rule_name(bend.rule), figure(miss)));
+        let bent =
+            Some(page.style.joined(bent, 3)).filter(|bent| !bent.is_empty()).map(|bent| format!("; bends {bent}"));
+        table.cell(&format!("{}{}", if names.is_empty() { "nothing" } else { &names }, bent.unwrap_or_default()));
     }
     page.gap();
     page.table(&table);
@@ -156,6 +171,15 @@ pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, s
     changed.take(page.style.room(PLANS_ON_TERMINAL)).for_each(|(name, total)| row(&name, before.total(&name), total));
     if table.rows() > 1 {
         page.table(&table);
+    }
+    let bent = |plan: &Plan| -> IndexMap<String, Number> {
+        plan.misses().into_iter().map(|(bend, miss)| (plan.model().rule_name(bend.rule), miss)).collect()
+    };
+    let (was, is) = (bent(before), bent(after));
+    let names = was.keys().chain(is.keys().filter(|name| !was.contains_key(*name)));
+    for name in names.filter(|name| was.get(*name) != is.get(*name)).take(page.style.room(PLANS_ON_TERMINAL)) {
+        let [was, is] = [&was, &is].map(|misses| figure(misses.get(name).copied().unwrap_or(Number::ZERO)));
+        page.line(format!("  bent: {name}, by {is} in place of {was}"));
     }
     let change = Change::between(before, after);
     for (sign, options) in

@@ -8,6 +8,7 @@ use crate::model::Number;
 
 /// An index into [`Ast::words`].
 pub(crate) type Word = usize;
+pub(crate) type Attributes = Vec<(Reference, Expr)>;
 pub(crate) type Words = IndexSet<String, FxBuildHasher>;
 
 #[derive(Debug, Default)]
@@ -45,6 +46,8 @@ pub(crate) struct Statement {
     pub kind: StatementKind,
     pub span: Span,
     pub per: Vec<Grouper>,
+    /// What each unit of a miss adds, if the rule may bend.
+    pub bend: Option<Attributes>,
     pub label: Option<Box<Expr>>,
 }
 
@@ -60,7 +63,7 @@ pub(crate) enum StatementKind {
     Let { name: Name, value: Expr },
     Table { name: Name, source: TableSource },
     Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
-    Option { name: Reference, attributes: Vec<(Reference, Expr)>, up_to: Option<Expr> },
+    Option { name: Reference, attributes: Attributes, up_to: Option<Expr> },
     Options(OptionsFrom),
     Choose { limits: Vec<(Comparator, Expr)>, selection: Selection },
     Needs { options: Selection, requirement: Requirement },

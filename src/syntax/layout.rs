@@ -20,13 +20,23 @@ struct Layout<'a> {
     statement_start: &'a str,
     statement_tokens: usize,
     previous: &'a str,
+    /// Whether the last token is an `else` that belongs to a rule, and not to a block.
+    starts_bend: bool,
 }
 
 /// The text with comments, raw blocks and line breaks inside brackets turned to spaces.
 pub(super) fn blanked(source: &Source, limits: &Limits) -> Result<String> {
     let blanked = source.text.clone().into_bytes();
-    let mut layout =
-        Layout { source, blanked, open: Vec::new(), depth: 0, statement_start: "", statement_tokens: 0, previous: "" };
+    let mut layout = Layout {
+        source,
+        blanked,
+        open: Vec::new(),
+        depth: 0,
+        statement_start: "",
+        statement_tokens: 0,
+        previous: "",
+        starts_bend: false,
+    };
     for (count, token) in tokens(&source.text).enumerate() {
         let place = || source.place(Span::new(token.range.start, token.range.end));
         layout.take(&token)?;
@@ -77,7 +87,8 @@ impl<'a> Layout<'a> {
                 return Err(self.source.error(span, "this text is never closed").hint("end it with a straight `\"`"));
             }
             TokenKind::Sign(sign @ ('(' | '[' | '{')) => {
-                let joins_lines = sign != '{' || in_brackets || self.statement_start == "option";
+                let holds_attributes = self.starts_bend || matches!(self.statement_start, "option" | "options");
+                let joins_lines = sign != '{' || in_brackets || holds_attributes;
                 self.open.push(Open { sign, at: token.range.start, joins_lines, depth_outside: self.depth });
                 self.depth += 1;
                 if !joins_lines {
@@ -94,6 +105,7 @@ impl<'a> Layout<'a> {
             self.statement_start = text;
         }
         self.statement_tokens += 1;
+        self.starts_bend = text == "else" && self.previous != "}";
         self.previous = text;
         Ok(())
     }
@@ -103,6 +115,7 @@ impl<'a> Layout<'a> {
         match self.open.pop() {
             Some(open) if closer(open.sign) == sign => {
                 self.depth = open.depth_outside;
+                self.statement_start = if open.joins_lines { self.statement_start } else { "" };
                 Ok(())
             }
             Some(open) => Err(self.unclosed(&open).at(self.source.place(span).labelled("this comes first"))),

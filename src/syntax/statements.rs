@@ -51,7 +51,14 @@ impl Builder<'_> {
             _ => self.conditional(&mut parts)?,
         };
         let per = parts.take(Rule::per).map(|per| self.groupers(per)).transpose()?.unwrap_or_default();
-        Ok(Statement { kind, span: whole, per, label: label.or(self.label(&mut parts)?) })
+        let bend = parts.take(Rule::bend).map(|bend| self.attributes(Parts::of(bend).after(1))).transpose()?;
+        if let (Some(_), StatementKind::Resource { name, limits, .. }) = (&bend, &kind)
+            && limits.is_empty()
+        {
+            let error = self.source.error(name.span, "this has no limit, so there is nothing to bend");
+            return Err(error.hint("put the limit before `else`: `resource hours <= 40 else { cost: 35 }`"));
+        }
+        Ok(Statement { kind, span: whole, per, bend, label: label.or(self.label(&mut parts)?) })
     }
 
     fn label(&mut self, parts: &mut Parts) -> Result<Option<Box<Expr>>> {
@@ -104,6 +111,11 @@ impl Builder<'_> {
         Ok(StatementKind::Resource { name, is_queue, limits })
     }
 
+    fn attributes(&mut self, braces: Pair) -> Result<Attributes> {
+        let attribute = |mut parts: Parts| Ok((self.reference(parts.next())?, self.expression(parts.after(1))?));
+        Parts::of(braces).only(Rule::attribute).map(Parts::of).map(attribute).collect()
+    }
+
     fn option(&mut self, parts: &mut Parts) -> Result<StatementKind> {
         let name = self.reference(parts.after(1))?;
         let (mut attributes, mut up_to) = (Vec::new(), None);
@@ -112,9 +124,7 @@ impl Builder<'_> {
                 up_to = Some(self.expression(Parts::of(part).after(2))?);
                 continue;
             }
-            for mut attribute in Parts::of(part).only(Rule::attribute).map(Parts::of) {
-                attributes.push((self.reference(attribute.next())?, self.expression(attribute.after(1))?));
-            }
+            attributes = self.attributes(part)?;
         }
         Ok(StatementKind::Option { name, attributes, up_to })
     }

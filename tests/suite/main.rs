@@ -1,6 +1,7 @@
 //! All integration tests, in one program so that they link once.
 
 mod amounts;
+mod bends;
 mod classic;
 mod commands;
 mod data;
