@@ -4,7 +4,7 @@ use super::Compiler;
 use super::evaluate::Context;
 use super::value::Value;
 use crate::base::{Diagnostic, Place, Result, Span, nearest};
-use crate::model::{Atom, Job, Linear, Lists, MAX_MAGNITUDE, Number};
+use crate::model::{Atom, ENDLESS, Job, Linear, Lists, MAX_MAGNITUDE, Number};
 use crate::syntax::Reference;
 
 pub(super) struct AttributeNote {
@@ -27,8 +27,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn declare_attribute(&mut self, reference: &'a Reference) -> Result<u32> {
+        self.declare_attribute_in(reference, Context::Data)
+    }
+
+    pub(super) fn declare_attribute_in(&mut self, reference: &'a Reference, context: Context) -> Result<u32> {
         let atoms = self.atoms[reference.name.word];
-        self.with_tuple(reference, Context::Data, |compiler, tuple| {
+        self.with_tuple(reference, context, |compiler, tuple| {
             tuple[0] = atoms.folded;
             Ok(compiler.attribute(tuple, atoms.name, reference.span))
         })
@@ -127,7 +131,7 @@ impl<'a> Compiler<'a> {
             coefficients: Vec::with_capacity(holders.len()),
             ..Linear::default()
         };
-        self.each_amount(holders, span, |option, amount| total.add_term(option, amount))?;
+        self.each_amount(holders, span, |option, amount| total.add_term(option, self.model.per_step(option, amount)?))?;
         self.spend(holders.len(), span)?;
         self.add_misses(&mut total, attribute, span).map(|()| total)
     }
@@ -175,6 +179,11 @@ impl<'a> Compiler<'a> {
         let (problem, hint) = match (job.ticks < 0, is_queued_already) {
             (true, _) => ("has a negative duration", "give it a duration of 0 or more"),
             (_, true) => ("uses two queues", "declare one option for each queue, and `choose one` of them"),
+            _ if self.model.step(job.option) != Number::ONE
+                || self.model.most_taken[job.option as usize] == ENDLESS =>
+            {
+                ("is in a queue, which serves a known number of whole turns", "give it `up to N`, and no `step`")
+            }
             _ => return Ok(()),
         };
         let message = format!("`{}` {problem}", self.model.option_name(job.option));

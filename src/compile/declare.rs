@@ -2,10 +2,11 @@
 
 use super::Compiler;
 use super::evaluate::Context;
+use super::quantities::Quantity;
 use super::value::{CellPlace, Value};
 use crate::base::{Diagnostic, Place, Result, Span};
 use crate::model::Atom;
-use crate::syntax::{Attributes, Expr, OptionsFrom, Reference, Statement, StatementKind};
+use crate::syntax::{Attributes, Clauses, Expr, OptionsFrom, Reference, Statement, StatementKind};
 
 /// Where an option was declared: its name in the scenario, and its row of data if it has one.
 #[derive(Clone, Copy)]
@@ -20,8 +21,8 @@ impl<'a> Compiler<'a> {
         statement.bend.iter().for_each(|attributes| self.announce_attributes(attributes));
         let family = match &statement.kind {
             StatementKind::Options(options) => options.family,
-            StatementKind::Option { name, attributes, .. } => {
-                self.announce_attributes(attributes);
+            StatementKind::Option { name, clauses } => {
+                self.announce_attributes(&clauses.attributes);
                 name.name
             }
             _ => return,
@@ -44,44 +45,51 @@ impl<'a> Compiler<'a> {
             // Limits on groups may stand beside each other, and beside a limit on the whole.
             StatementKind::Resource { name, .. } if !statement.per.is_empty() => self.declare_attribute(name).map(drop),
             StatementKind::Resource { name, is_queue, .. } => self.declare_resource(name, *is_queue),
-            StatementKind::Option { name, attributes, up_to } => self.declare_option(name, attributes, up_to.as_ref()),
+            StatementKind::Option { name, clauses } => self.declare_option(name, clauses),
             StatementKind::Options(options) => self.declare_options(options),
             _ => Ok(()),
         }
     }
 
-    fn declare_option(
-        &mut self,
-        name: &'a Reference,
-        attributes: &'a [(Reference, Expr)],
-        up_to: Option<&'a Expr>,
-    ) -> Result<()> {
+    fn declare_option(&mut self, name: &'a Reference, clauses: &'a Clauses) -> Result<()> {
         let declaration = Declaration { span: name.span, row: self.loop_row() };
-        let most_taken = self.most_taken(up_to, Context::Data)?;
+        let quantity = self.quantity(clauses, Context::Data)?;
         let family = self.with_tuple(name, Context::Data, |compiler, tuple| {
-            compiler.add_option(tuple, most_taken, declaration).map(|()| tuple[0])
+            compiler.add_option(tuple, quantity, declaration).map(|()| tuple[0])
         })?;
-        let mut values: Vec<(u32, Atom)> = Vec::with_capacity(attributes.len());
-        for (attribute, expression) in attributes {
-            let id = self.declare_attribute(attribute)?;
-            if values.iter().any(|&(earlier, _)| earlier == id) {
-                return Err(self.repeated_attribute(id, attribute.span));
-            }
-            let atom = match self.plain_cell(expression).filter(|cell| cell.is_number()) {
-                Some(number) => number,
-                None => self.attribute_atom(expression, self.model.values.items().len() + values.len())?,
-            };
-            self.family_attributes.insert((family, id));
-            values.push((id, atom));
+        let mut values = Vec::with_capacity(clauses.attributes.len());
+        for attribute in &clauses.attributes {
+            self.add_attribute(family, attribute, Context::Data, &mut values)?;
         }
         self.store(values.len(), name.span)?;
         self.model.values.push(values);
         Ok(())
     }
 
+    /// Adds to the values of the option that is being declared.
+    fn add_attribute(
+        &mut self,
+        family: Atom,
+        (attribute, expression): &'a (Reference, Expr),
+        context: Context,
+        values: &mut Vec<(u32, Atom)>,
+    ) -> Result<()> {
+        let id = self.declare_attribute_in(attribute, context)?;
+        if values.iter().any(|&(earlier, _)| earlier == id) {
+            return Err(self.repeated_attribute(id, attribute.span));
+        }
+        let atom = match self.plain_cell(expression).filter(|cell| cell.is_number()) {
+            Some(number) => number,
+            None => self.attribute_atom(expression, context, self.model.values.items().len() + values.len())?,
+        };
+        self.family_attributes.insert((family, id));
+        values.push((id, atom));
+        Ok(())
+    }
+
     /// The value that goes at this position among the model's values.
-    fn attribute_atom(&mut self, expression: &'a Expr, position: usize) -> Result<Atom> {
-        let value = self.evaluate(expression, Context::Data)?;
+    fn attribute_atom(&mut self, expression: &'a Expr, context: Context, position: usize) -> Result<Atom> {
+        let value = self.evaluate(expression, context)?;
         let atom = self.as_atom(&value, expression.span)?;
         if let (Value::Atom(_, Some(cell)), false) = (value, atom.is_number()) {
             self.text_origins.push((position as u32, cell));
@@ -100,13 +108,20 @@ impl<'a> Compiler<'a> {
             self.family_attributes.insert((family, attributes[column]));
             self.attribute_notes[attributes[column] as usize].is_used |= key_columns.contains(&(column as u32));
         }
+        self.announce_attributes(&options.clauses.attributes);
+        // What is worked out takes the place of a column with the same name.
+        let plain = options.clauses.attributes.iter().filter(|(attribute, _)| attribute.keys.is_empty());
+        let replaced: Vec<u32> =
+            plain.filter_map(|(attribute, _)| self.find_column(table, attribute.name.word)).collect();
+        let kept: Vec<(u32, u32)> =
+            (0..).zip(attributes.iter().copied()).filter(|(column, _)| !replaced.contains(column)).collect();
 
         let column = |compiler: &Self, side: &Expr| {
             compiler.find_column(table, side.bare_name().filter(|&word| compiler.scope.get(word).is_none())?)
         };
         let varies =
             |compiler: &Self, word| compiler.find_column(table, word).is_some() || compiler.scope.get(word).is_none();
-        let equalities = self.equalities(options.filter.as_ref(), Context::Data, column, varies);
+        let equalities = self.equalities(options.clauses.filter.as_ref(), Context::Data, column, varies);
         let all_rows = 0..self.model.tables[table as usize].rows as u32;
         let rows = self.matching_rows(table, equalities, span)?.unwrap_or_else(|| all_rows.collect());
         self.spend(rows.len() + attributes.len(), span)?;
@@ -114,7 +129,7 @@ impl<'a> Compiler<'a> {
         let mut tuple = Vec::new();
         for row in rows {
             let context = Context::Row { table, row };
-            if !options.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context))? {
+            if !options.clauses.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context))? {
                 continue;
             }
             tuple.clear();
@@ -123,14 +138,14 @@ impl<'a> Compiler<'a> {
             for (&column, key) in key_columns.iter().zip(&options.keys) {
                 tuple.push(self.row_key(CellPlace { table, row, column }, key.span)?);
             }
-            let most_taken = self.most_taken(options.up_to.as_ref(), context)?;
+            let quantity = self.quantity(&options.clauses, context)?;
             let row_place = CellPlace { table, row, column: key_columns.first().copied().unwrap_or(0) };
-            self.add_option(&tuple, most_taken, Declaration { span, row: Some(row_place) })?;
-            self.copy_row(table, row, &attributes);
+            self.add_option(&tuple, quantity, Declaration { span, row: Some(row_place) })?;
+            self.copy_row(table, row, &kept, options)?;
             if !self.tables.total_rows[table as usize].is_empty() {
                 self.warn_of_total_rows(table, |_, total| total == row);
             }
-            self.store(attributes.len(), span)?;
+            self.store(attributes.len() + options.clauses.attributes.len(), span)?;
         }
         Ok(())
     }
@@ -145,30 +160,38 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn copy_row(&mut self, table: u32, row: u32, attributes: &[u32]) {
-        let cells = self.model.tables[table as usize].columns.iter().map(|column| column.cells[row as usize]);
+    /// Gives the newest option these columns of its row, each as an attribute, and then those that are worked out.
+    fn copy_row(&mut self, table: u32, row: u32, kept: &[(u32, u32)], options: &'a OptionsFrom) -> Result<()> {
+        let columns = &self.model.tables[table as usize].columns;
+        let cells = kept.iter().map(|&(column, attribute)| (attribute, columns[column as usize].cells[row as usize]));
         let first = self.model.values.items().len() as u32;
-        let texts = (0..).zip(cells.clone()).filter(|(_, cell)| !cell.is_number());
-        self.text_origins.extend(texts.map(|(column, _)| (first + column, CellPlace { table, row, column })));
-        self.model.values.push(attributes.iter().copied().zip(cells));
-    }
-
-    fn most_taken(&mut self, up_to: Option<&'a Expr>, context: Context) -> Result<i64> {
-        let Some(up_to) = up_to else { return Ok(1) };
-        let value = self.evaluate(up_to, context)?;
-        let most = self.as_whole(&value, up_to.span)?;
-        if !(0..=10_i64.pow(15)).contains(&most) {
-            let error = self.misuse(
-                &value,
-                format!("`up to` takes a number from 0 to the limit of 1e15, not {most}"),
-                up_to.span,
-            );
-            return Err(error.hint("give the most that could ever be taken"));
+        let texts = (first..).zip(kept).zip(cells.clone()).filter(|(_, (_, cell))| !cell.is_number());
+        self.text_origins
+            .extend(texts.map(|((position, &(column, _)), _)| (position, CellPlace { table, row, column })));
+        if options.clauses.attributes.is_empty() {
+            self.model.values.push(cells);
+            return Ok(());
         }
-        Ok(most)
+        let (mut values, family) = (cells.collect(), self.atoms[options.family.word].name);
+        let outer = self.scope.enter();
+        let added = options.clauses.attributes.iter().try_for_each(|attribute| {
+            self.add_attribute(family, attribute, Context::Row { table, row }, &mut values)?;
+            // The attributes after it may use it, as they may use a column.
+            let name = attribute.0.name;
+            if attribute.0.keys.is_empty()
+                && self.find_column(table, name.word).is_none()
+                && self.scope.get(name.word).is_none()
+            {
+                self.scope.define(name, Value::Atom(values[values.len() - 1].1, None));
+            }
+            Ok(())
+        });
+        self.scope.leave(outer);
+        self.model.values.push(values);
+        added
     }
 
-    fn add_option(&mut self, tuple: &[Atom], most_taken: i64, declaration: Declaration) -> Result<()> {
+    fn add_option(&mut self, tuple: &[Atom], quantity: Quantity, declaration: Declaration) -> Result<()> {
         if self.model.option_count() >= self.inputs.limits.options {
             return Err(self.exceeded("options", self.inputs.limits.options, declaration.span));
         }
@@ -190,7 +213,7 @@ impl<'a> Compiler<'a> {
                 .hint(hint));
         }
         self.families.entry(tuple[0]).or_default().push(option);
-        self.model.most_taken.push(most_taken);
+        self.model.push_quantity(quantity.most_steps, quantity.step);
         if self.declarations.last().is_none_or(|last| last.span != declaration.span) {
             self.model.option_lines.push((option, self.source.line_of(declaration.span.start as usize)));
         }

@@ -108,7 +108,8 @@ impl<'a> Compiler<'a> {
             return Ok(None);
         }
         self.needs_plan(context, span)?;
-        Ok(Some(Formula::Linear(Linear::count(self.select_parts(parts.into_iter(), filter)?)).into()))
+        let options = self.select_parts(parts.into_iter(), filter)?;
+        Ok(Some(Formula::Linear(self.count_of(options, span)?).into()))
     }
 
     /// `sum(E of SELECTION)`.
@@ -143,7 +144,10 @@ impl<'a> Compiler<'a> {
         self.is_adding_up = true;
         let added = options.into_iter().try_for_each(|option| {
             let amount = self.number(term, Context::Option(option))?;
-            sum.add_term(option, amount).ok_or_else(|| self.too_large(span))
+            self.model
+                .per_step(option, amount)
+                .and_then(|amount| sum.add_term(option, amount))
+                .ok_or_else(|| self.too_large(span))
         });
         self.is_adding_up = false;
         added.map(|()| Formula::Linear(sum).into())

@@ -6,7 +6,7 @@ use super::Compiler;
 use super::conditions::Condition;
 use super::formula::Formula;
 use crate::base::{Result, Span};
-use crate::model::{Definition, LARGEST_HELPER, Linear, MAX_MAGNITUDE, Number};
+use crate::model::{Definition, LARGEST_HELPER, Linear, MAX_MAGNITUDE, Number, helper_end};
 
 /// A helper's rows add up a few of its terms.
 const LARGEST_TERM: i128 = MAX_MAGNITUDE >> 3;
@@ -116,13 +116,14 @@ impl Compiler<'_> {
 
     fn helper(&mut self, definition: Definition, span: Span) -> Result<Linear> {
         let (least, most) = definition.ends(&|variable| self.model.range(variable));
-        if least.abs().max(most.abs()) > LARGEST_HELPER.into() {
+        // With `up to infinity` any range is too wide. A plan that comes near its end is refused when it is found.
+        if least.abs().max(most.abs()) > LARGEST_HELPER.into() && self.model.quantities.endless.is_empty() {
             let error = self.error(span, "this can pass the limit of 18 digits for a `max`, `min`, `abs` or `if`");
             return Err(error.hint("measure in larger units, or round the amounts to fewer places"));
         }
         let (helper, is_new) = self.model.helpers.definitions.insert_full(definition);
         if is_new {
-            self.model.helpers.ranges.push((least as i64, most as i64));
+            self.model.helpers.ranges.push([least, most].map(helper_end).into());
             self.store(40, span)?;
         }
         Ok(Linear::count(vec![(self.model.option_count() + helper) as u32]))

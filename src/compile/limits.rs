@@ -64,9 +64,11 @@ impl<'a> Compiler<'a> {
         selection: &'a Selection,
     ) -> Result<()> {
         let options = self.select(selection)?;
+        let are_whole = options.iter().all(|&option| self.model.step(option).denominator() == 1);
         self.each_group(&statement.per, Some(&options), &mut |compiler, members| {
-            let sides = compiler.sides(limits, true)?;
-            compiler.keep_within(statement, Linear::count(members.to_vec()), sides).map(drop)
+            let (sides, count) =
+                (compiler.sides(limits, are_whole)?, compiler.count_of(members.to_vec(), statement.span)?);
+            compiler.keep_within(statement, count, sides).map(drop)
         })
     }
 

@@ -21,6 +21,7 @@ mod named;
 mod names;
 mod needs;
 mod objectives;
+mod quantities;
 mod query;
 mod require;
 mod rules;
@@ -145,7 +146,7 @@ impl<'a> Compiler<'a> {
         inputs: &'a Inputs,
         settings: Vec<constants::PendingSetting>,
     ) -> Self {
-        let mut model = Model::default();
+        let mut model = Model { source_name: source.name.clone(), ..Model::default() };
         let pool = &mut model.pool;
         let word_atoms = |word: &String| WordAtoms {
             name: pool.text(word),

@@ -135,7 +135,7 @@ impl<'a> Compiler<'a> {
                 return Err(compiler.ambiguous(reference, meanings()));
             }
             Ok(Some(Value::from(match (option, attribute) {
-                (Some(option), _) => Formula::Linear(Linear::count(vec![option])),
+                (Some(option), _) => Formula::Linear(compiler.count_of(vec![option], reference.span)?),
                 (_, Some(attribute)) => Formula::Linear(compiler.total(attribute, reference)?),
                 _ if is_finish => Formula::FinishTimes,
                 _ if variable.is_some() => return Ok(variable),

@@ -3,7 +3,7 @@
 use super::evaluate::Context;
 use super::{Compiler, ScriptPlace};
 use crate::base::{Result, Span};
-use crate::model::{self, Atom, Binding, Bound, Linear, Number, Rule, UNLIMITED};
+use crate::model::{self, Atom, Binding, Bound, ENDLESS, Linear, Number, Rule, UNLIMITED};
 use crate::syntax::{Expr, ExprKind, Operator, Statement, StatementKind};
 
 /// What becomes of a rule's demands.
@@ -149,6 +149,16 @@ impl<'a> Compiler<'a> {
         };
         let low = low.map(scaled).transpose()?.map_or(-UNLIMITED, |low| low.ceil().numerator() - linear.constant);
         let high = high.map(scaled).transpose()?.map_or(UNLIMITED, |high| high.floor().numerator() - linear.constant);
+        let is_endless = |&variable: &u32| self.model.most_taken.get(variable as usize) == Some(&ENDLESS);
+        if !self.model.quantities.endless.is_empty() && linear.options.iter().any(is_endless) {
+            let (least, most) = self.ends(&linear);
+            let grows =
+                |sign: i128| linear.terms().any(|(variable, size)| size.signum() == sign && is_endless(&variable));
+            if (low > most - linear.constant && grows(1)) || (high < least - linear.constant && grows(-1)) {
+                let error = self.error(span, "this needs more than the limit of 1e15 steps of an option");
+                return Err(error.hint("measure in larger units, or take a larger `step`"));
+            }
+        }
         self.rows.push(linear.terms(), low, high, rule);
         self.model.rules.row_denominators.push(linear.denominator);
         self.spend(24, span)?;

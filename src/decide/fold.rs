@@ -77,7 +77,11 @@ impl Decider<'_> {
             };
             match self.prepare(problem) {
                 prepared if folds.is_empty() => return Ok((fold, prepared?)),
-                Ok(prepared) if prepared.is_specialised() || has_small_weights() => return Ok((fold, prepared)),
+                Ok(prepared)
+                    if (prepared.is_specialised() && !prepared.problem().is_endless()) || has_small_weights() =>
+                {
+                    return Ok((fold, prepared));
+                }
                 _ => {}
             }
         }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::{Decider, Scored};
-use crate::base::Result;
-use crate::model::{Linear, Number, Score, UNLIMITED};
-use crate::solvers::{Answer, Prepared, Problem, Solver, TooLarge};
+use crate::base::{Diagnostic, Place, Result};
+use crate::model::{Choice, Linear, Number, Score, UNLIMITED};
+use crate::solvers::{Answer, Prepared, Problem, Solver, TRIAL_BOXES, TooLarge};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
@@ -156,11 +156,26 @@ impl Decider<'_> {
             });
         }
         if let Some(found) = &mut answer.best {
-            ranked.counts = Some(self.model.completed(std::mem::take(&mut found.counts)));
+            ranked.counts = Some(self.within_limits(self.model.completed(std::mem::take(&mut found.counts)))?);
         }
         ranked.is_numeric |= answer.is_numeric;
         ranked.is_stopped = answer.open_bound.is_some();
         Ok(answer)
+    }
+
+    /// Refuses a plan that only the limit on `up to infinity` may have kept from being better still.
+    fn within_limits(&self, mut values: Vec<i64>) -> Result<Vec<i64>> {
+        let model = self.model;
+        if model.runaway(&values).is_some() {
+            let choice = Choice::from_counts(&values[..model.option_count()]);
+            let leaner = super::without_idle(model, &choice, &self.base.lower, self.budget);
+            values = leaner.map_or(values, |leaner| model.completed(leaner));
+        }
+        let Some(option) = model.runaway(&values) else { return Ok(values) };
+        let (name, line) = (model.option_name(option), model.option_line(option));
+        Err(Diagnostic::error(format!("the objective can improve without end, by taking more and more of `{name}`"))
+            .at(Place::without_excerpt(&model.source_name, line, 1))
+            .hint("add a rule that limits it, or write `up to N`; `up to infinity` serves for plans of fewer than 1e12 steps"))
     }
 
     /// A term's numerator on the plan so far.
@@ -214,6 +229,12 @@ impl Decider<'_> {
         space: &Problem,
         ranked: &mut Ranked,
     ) -> Result<Option<Number>> {
+        if space.is_endless() && !Prepared::automatic(space.clone()).is_contradiction() {
+            // From a poor ratio, clearing it by the most would run to infinity even where the best is near.
+            for size in &TRIAL_BOXES[..2] {
+                self.best_ratio(objective, above, below, &space.boxed(*size), ranked)?;
+            }
+        }
         // If `above - rate · below` is at most some surplus, the ratio is at most `rate + surplus / below`.
         let mut bound: Option<Number> = None;
         loop {

@@ -35,13 +35,10 @@ pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) ->
 fn describe(model: &Model, breach: Breach, counts: &[i64]) -> Broken {
     match breach {
         Breach::Count { option } => {
-            let (count, most) = (counts[option as usize], model.most_taken[option as usize]);
-            let text = format!("{} up to {most}", model.option_name(option));
-            let line = model.option_lines[model.option_lines.partition_point(|&(first, _)| first <= option) - 1].1;
-            Broken {
-                rule: Rule { text, line, label: None, values: Vec::new() },
-                amounts: Some((count.into(), most.into())),
-            }
+            let amounts = [counts, &model.most_taken].map(|steps| model.quantity(option, steps[option as usize]));
+            let text = format!("{} up to {}", model.option_name(option), model.spell_most(option));
+            let rule = Rule { text, line: model.option_line(option), label: None, values: Vec::new() };
+            Broken { rule, amounts: Some(amounts.into()) }
         }
         Breach::Row { row: index, sum } => {
             let row = model.rules.rows.get(index);

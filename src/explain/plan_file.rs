@@ -28,6 +28,14 @@ pub(crate) fn read_plan(source: &Source, model: &Model, limits: &Limits) -> Resu
     Ok(counts.counts)
 }
 
+/// A step such as 1/3 has no exact decimal, so a file has it cut short.
+fn whole_steps(count: Number, step: Number) -> Option<i64> {
+    let steps = count.over(step)?;
+    let nearest = steps.round(0)?;
+    let slack = if step.is_decimal() { Number::ZERO } else { Number::power_of_ten(-6)? };
+    (steps.minus(nearest)?.abs() <= slack).then(|| nearest.numerator().try_into().ok())?
+}
+
 #[derive(Deserialize)]
 struct Stored {
     plans: Option<Vec<Stored>>,
@@ -37,17 +45,20 @@ struct Stored {
 #[derive(Deserialize)]
 struct StoredOption {
     option: String,
-    count: Option<serde_json::Value>,
+    count: Option<Box<serde_json::value::RawValue>>,
 }
 
 impl Counts<'_> {
     fn add(&mut self, name: &str, count: Option<Number>, place: impl Fn() -> Place) -> Result<()> {
         let unknown = || unknown_option(name, self.model.option_names()).at(place());
         let option = self.model.find_option(name).ok_or_else(unknown)? as usize;
-        let whole = count.and_then(|count| i64::try_from(count.as_whole()?).ok()).filter(|&count| count >= 0);
+        let step = self.model.step(option as u32);
+        let whole = count.and_then(|count| whole_steps(count, step)).filter(|&count| count >= 0);
         self.counts[option] = whole.and_then(|count| count.checked_add(self.counts[option])).ok_or_else(|| {
-            let error = Diagnostic::error(format!("the count of `{name}` is not a whole number of 0 or more"));
-            error.at(place()).hint("write how often it is taken, such as 1")
+            let kind =
+                if step == Number::ONE { "whole number".into() } else { format!("multiple of its step, {step},") };
+            let error = Diagnostic::error(format!("the count of `{name}` is not a {kind} of 0 or more"));
+            error.at(place()).hint(format!("write how much of it is taken, such as {step}"))
         })?;
         Ok(())
     }
@@ -64,10 +75,8 @@ impl Counts<'_> {
                 let quoted = serde_json::Value::from(entry.option.as_str()).to_string();
                 source.place(source.text.find(&quoted).map_or(Span::default(), |at| Span::new(at, at + quoted.len())))
             };
-            let count = entry
-                .count
-                .as_ref()
-                .map_or(Some(Number::ONE), |count| Number::parse(count.to_string().trim_matches('"')));
+            let count =
+                entry.count.as_ref().map_or(Some(Number::ONE), |count| Number::parse(count.get().trim_matches('"')));
             self.add(&entry.option, count, place)?;
         }
         Ok(())
@@ -111,7 +120,9 @@ impl Counts<'_> {
         for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')) {
             let start = line.as_ptr() as usize - source.text.as_ptr() as usize;
             let counted = ["×", " x", "*"].iter().filter_map(|sign| line.rsplit_once(sign));
-            let mut counted = counted.filter_map(|(name, count)| Some((name.trim_end(), Number::parse(count.trim())?)));
+            let mut counted = counted.filter_map(|(name, count)| {
+                Some((name.trim_end(), Number::parse(count.trim()).or_else(|| Number::parse_fraction(count.trim()))?))
+            });
             let (name, count) = counted.next().unwrap_or((line, Number::ONE));
             self.add(name, Some(count), || source.place(Span::new(start, start + line.len())))?;
         }

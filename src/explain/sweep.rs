@@ -141,8 +141,10 @@ pub(crate) fn sweep(
 /// change is marked only where one is needed.
 fn carried_over(plan: &Plan, scenario: &Scenario, settings: &Settings) -> Option<Plan> {
     let mut counts = vec![0; scenario.model.option_count()];
-    for (option, count) in plan.choice().iter() {
-        counts[scenario.model.counterpart(plan.model(), option)? as usize] = count;
+    for (option, _) in plan.choice().iter() {
+        let same = scenario.model.counterpart(plan.model(), option)?;
+        counts[same as usize] =
+            plan.quantity_of(option).over(scenario.model.step(same))?.as_whole()?.try_into().ok()?;
     }
     let scored = scenario.decider(settings, settings.budget()).checked(&counts).ok()?;
     let leaner = without_idle(&scenario.model, &scored.choice, &scenario.base.lower, settings.budget());

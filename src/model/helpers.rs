@@ -9,6 +9,10 @@ use super::{Linear, Model};
 /// No helper is larger than this in size.
 pub(crate) const LARGEST_HELPER: i64 = 1 << 61;
 
+pub(crate) fn helper_end(end: i128) -> i64 {
+    end.clamp((-LARGEST_HELPER).into(), LARGEST_HELPER.into()) as i64
+}
+
 /// What a helper means. Every term here is tidy, and has the denominator 1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Definition {

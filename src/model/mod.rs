@@ -9,6 +9,7 @@ mod linear;
 mod names;
 mod number;
 mod objective;
+mod quantities;
 mod queues;
 mod rows;
 mod rules;
@@ -19,11 +20,12 @@ pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unesc
 pub(crate) use check::{Breach, holds};
 pub(crate) use choice::Choice;
 pub(crate) use describe::{SET_LIMIT, with_values};
-pub(crate) use helpers::{Definition, Helpers, LARGEST_HELPER};
+pub(crate) use helpers::{Definition, Helpers, LARGEST_HELPER, helper_end};
 pub(crate) use linear::{Linear, MAX_MAGNITUDE};
 pub(crate) use names::{Names, Typed, fold_name, spell_reference};
 pub use number::Number;
 pub(crate) use objective::{NamedAmount, Objective, Score, Tolerance};
+pub(crate) use quantities::{ENDLESS, MOST_STEPS, Quantities, RUNAWAY};
 pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
@@ -33,11 +35,14 @@ pub(crate) use tuples::{Lists, Tuples};
 /// Options, attributes and rules are numbered in the order they were declared.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Model {
+    pub source_name: String,
     pub pool: Pool,
     pub options: Names,
     /// Every family that a statement declares, even if it came to no options.
     pub families: Vec<Atom>,
+    /// In steps.
     pub most_taken: Vec<i64>,
+    pub quantities: Quantities,
     pub helpers: Helpers,
     /// The first option of each run that one statement declares, and the statement's line.
     pub option_lines: Vec<(u32, usize)>,
@@ -76,6 +81,10 @@ impl Model {
         self.most_taken.len()
     }
 
+    pub fn option_line(&self, option: u32) -> usize {
+        self.option_lines[self.option_lines.partition_point(|&(first, _)| first <= option) - 1].1
+    }
+
     pub fn value(&self, option: u32, attribute: u32) -> Option<Atom> {
         self.values[option as usize].iter().find(|&&(name, _)| name == attribute).map(|&(_, value)| value)
     }
@@ -86,7 +95,7 @@ impl Model {
         for (option, count) in choice.iter() {
             for &(attribute, value) in &self.values[option as usize] {
                 let total = &mut totals[attribute as usize];
-                *total = total.and_then(|sum| sum.plus(self.pool.amount(value)?.times(count.into())?));
+                *total = total.and_then(|sum| sum.plus(self.pool.amount(value)?.times(self.quantity(option, count))?));
             }
         }
         totals

@@ -1,12 +1,13 @@
 //! How one plan differs from another, even across two compilations of a scenario.
 
 use super::Plan;
+use crate::model::Number;
 
 /// Options by name, with how many more or fewer are taken.
 #[derive(Debug, Default)]
 pub(crate) struct Change {
-    pub added: Vec<(String, i64)>,
-    pub removed: Vec<(String, i64)>,
+    pub added: Vec<(String, Number)>,
+    pub removed: Vec<(String, Number)>,
 }
 
 impl Change {
@@ -19,9 +20,11 @@ impl Change {
     }
 }
 
-fn surplus(plan: &Plan, other: &Plan) -> Vec<(String, i64)> {
-    let in_other =
-        |option| other.model().counterpart(plan.model(), option).map_or(0, |same| other.choice().count(same));
-    let differences = plan.choice().iter().map(|(option, count)| (option, count - in_other(option)));
-    differences.filter(|&(_, more)| more > 0).map(|(option, more)| (plan.model().option_name(option), more)).collect()
+fn surplus(plan: &Plan, other: &Plan) -> Vec<(String, Number)> {
+    let more = |(option, _)| {
+        let same = other.model().counterpart(plan.model(), option);
+        let more = plan.quantity_of(option).minus(same.map_or(Number::ZERO, |same| other.quantity_of(same)))?;
+        (more > Number::ZERO).then(|| (plan.model().option_name(option), more))
+    };
+    plan.choice().iter().filter_map(more).collect()
 }

@@ -29,8 +29,10 @@ pub struct Chosen {
     pub family: String,
     /// What stands in the square brackets.
     pub keys: Vec<Key>,
-    /// How often it is taken.
+    /// How often it is taken: the quantity, rounded up.
     pub count: u64,
+    /// How much is taken. It can be a fraction if the option has a `step`.
+    pub quantity: Number,
 }
 
 /// A rule that a plan bends.
@@ -161,7 +163,8 @@ impl Plan {
             option: model.option_name(option),
             family: model.pool.plain(model.options.head(option)),
             keys: model.options.keys(option).iter().map(key).collect(),
-            count: count as u64,
+            count: whole_count(model.quantity(option, count)),
+            quantity: model.quantity(option, count),
         }
     }
 
@@ -176,8 +179,18 @@ impl Plan {
     }
 
     /// How often an option is taken, or `None` if there is no such option. Quotes around keys may be left out.
+    /// A fraction is rounded up.
     pub fn count(&self, option: &str) -> Option<u64> {
-        self.model().find_option(option).map(|option| self.choice().count(option) as u64)
+        self.quantity(option).map(whole_count)
+    }
+
+    /// As [`Plan::count`], but exact for an option with a `step`.
+    pub fn quantity(&self, option: &str) -> Option<Number> {
+        self.model().find_option(option).map(|option| self.quantity_of(option))
+    }
+
+    pub(crate) fn quantity_of(&self, option: u32) -> Number {
+        self.model().quantity(option, self.choice().count(option))
     }
 
     /// An attribute's total, or the value of an amount that `let` has named. `None` if there is no such name, or a
@@ -227,8 +240,14 @@ impl Plan {
     }
 }
 
+fn whole_count(quantity: Number) -> u64 {
+    quantity.ceil().numerator().try_into().unwrap_or(u64::MAX)
+}
+
 impl fmt::Debug for Plan {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_map().entries(self.chosen().map(|chosen| (chosen.option, chosen.count))).finish()
+        let mut map = formatter.debug_map();
+        self.chosen().for_each(|chosen| _ = map.entry(&chosen.option, &format_args!("{}", chosen.quantity)));
+        map.finish()
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::{Limits, Result, Source, Span};
 use crate::model::{fold_name, quote};
-use crate::syntax::{self, Ast, Expr, ExprKind, Statement, StatementKind, TableOrigin};
+use crate::syntax::{self, Ast, Expr, ExprKind, Statement, StatementKind};
 
 pub(super) const PINNED: &str = "pinned";
 pub(super) const BANNED: &str = "banned";
@@ -206,11 +206,8 @@ pub(super) fn with_paths(source: &Source, limits: &Limits, moved: impl Fn(&Path)
     for top in &ast.statements {
         top.walk(&mut |statement| match &statement.kind {
             StatementKind::TiebreakFile(name) => files.push(*name),
-            StatementKind::Table { source, .. } | StatementKind::Options(syntax::OptionsFrom { source, .. }) => {
-                if let TableOrigin::File(name) = source.origin {
-                    files.push(name);
-                }
-            }
+            StatementKind::Table { source, .. } => files.extend(source.file()),
+            StatementKind::Options(options) => files.extend(options.source.file()),
             _ => {}
         });
     }

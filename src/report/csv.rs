@@ -74,7 +74,7 @@ pub(crate) fn plans(model: &Model, plans: &[Plan]) -> String {
             let mut cells: Vec<String> = numbering.iter().cloned().collect();
             cells.extend([
                 text(&model.option_name(option)),
-                count.to_string(),
+                number(model.quantity(option, count)),
                 atom(model, model.options.head(option)),
             ]);
             let keys = (0..key_count).map(|key| model.options.keys(option).get(key).copied());
@@ -107,7 +107,7 @@ fn plan_cells(plan: Option<&Plan>, goals: usize) -> impl Iterator<Item = String>
     let names = plan
         .iter()
         .flat_map(|plan| plan.chosen())
-        .map(|chosen| super::figures::counted(&chosen.option, chosen.count as i64));
+        .map(|chosen| super::figures::counted(&chosen.option, chosen.quantity));
     let names = text(&names.collect::<Vec<_>>().join("; "));
     (0..goals).map(move |goal| values.get(goal).copied().map(number).unwrap_or_default()).chain([names])
 }
@@ -142,8 +142,8 @@ pub(crate) fn frontier(model: &Model, frontier: &Frontier) -> String {
 fn changes(before: Option<&Plan>, after: Option<&Plan>) -> String {
     let change = before.zip(after).map(|(before, after)| Change::between(before, after)).unwrap_or_default();
     let mut sheet = Sheet::new(["option", "change"]);
-    change.added.iter().for_each(|(name, count)| sheet.row([text(name), count.to_string()]));
-    change.removed.iter().for_each(|(name, count)| sheet.row([text(name), (-count).to_string()]));
+    change.added.iter().for_each(|(name, count)| sheet.row([text(name), number(*count)]));
+    change.removed.iter().for_each(|(name, count)| sheet.row([text(name), number(count.negated())]));
     sheet.finish()
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::base::{Diagnostic, Result, printable};
-use crate::model::{Lists, Model, Number, Score, UNLIMITED};
+use crate::model::{Lists, Model, Number, RUNAWAY, Score, UNLIMITED};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 use crate::solvers::{Problem, TooLarge};
@@ -97,7 +97,10 @@ impl Program {
         let (model, (problem, constant, denominator)) = (&scenario.model, with_objective(scenario)?);
         let is_minimized = model.objectives.first().is_some_and(|objective| objective.minimized);
         let too_large = |place: String| {
-            refusal(format!("amounts of 1e15 or more exactly, and {place} has them"), "measure in larger units")
+            refusal(
+                format!("amounts of 1e15 or more exactly, and {place} has them"),
+                "measure in larger units, or put a number in place of `infinity`",
+            )
         };
         let cost = |gain: i128| {
             let cost =
@@ -106,15 +109,18 @@ impl Program {
             fits.then(|| cost.to_decimal(24)).ok_or_else(|| too_large("the objective".into()))
         };
         let names: Vec<String> = (0..problem.len()).map(|variable| safe_name(model, variable)).collect();
-        let mut notes: Vec<String> =
-            names.iter().zip(model.option_names()).map(|(safe, name)| format!("{safe} = {name}")).collect();
+        let note = |(option, safe): (u32, &String)| match model.step(option) {
+            Number::ONE => format!("{safe} = {}", model.option_name(option)),
+            step => format!("{safe} = {}, in steps of {step}", model.option_name(option)),
+        };
+        let mut notes: Vec<String> = model.options.ids().zip(&names).map(note).collect();
         let mut constraints = Vec::new();
         for (index, row) in problem.rows().enumerate() {
             let line = model.rules.all.get(row.rule as usize).map(|_| model.rule_line(row.rule));
             let sides = if row.low == row.high { vec![('E', row.low)] } else { vec![('G', row.low), ('L', row.high)] };
             for (sense, side) in sides.into_iter().filter(|(_, side)| side.abs() != UNLIMITED) {
                 if row.terms().map(|(_, entry)| entry).chain([side]).any(|entry| entry.abs() >= LARGEST_ENTRY) {
-                    return Err(too_large(line.map_or("the objective".into(), |line| {
+                    return Err(too_large(line.map_or("the objective, or a `max`, `if` or `or`,".into(), |line| {
                         format!("the rule on line {line}, in whole numbers,")
                     })));
                 }
@@ -130,6 +136,14 @@ impl Program {
         notes.insert(0, "Written by Allot. A row is named after its line in the scenario. The options are:".into());
         let costs = problem.gain.iter().map(|&gain| cost(gain)).collect::<Result<_>>()?;
         Ok(Program { constant: cost(constant)?, problem, names, costs, is_minimized, constraints, notes })
+    }
+
+    /// `None` for an end that only stands for infinity.
+    fn bounds(&self, variable: usize) -> [Option<i64>; 2] {
+        let is_endless = self.problem.endless.binary_search(&(variable as u32)).is_ok()
+            || (variable >= self.problem.options && !self.problem.endless.is_empty());
+        [self.problem.lower[variable], self.problem.upper[variable]]
+            .map(|end| (!is_endless || end.abs() < RUNAWAY).then_some(end))
     }
 
     fn write_lp(&self, out: &mut String) -> std::fmt::Result {
@@ -156,7 +170,8 @@ impl Program {
         }
         writeln!(out, "Bounds\n {ONE} = 1")?;
         for (variable, name) in self.names.iter().enumerate() {
-            writeln!(out, " {} <= {name} <= {}", self.problem.lower[variable], self.problem.upper[variable])?;
+            let [lower, upper] = self.bounds(variable).map(|end| end.map(|end| end.to_string()));
+            writeln!(out, " {} <= {name} <= {}", lower.unwrap_or("-inf".into()), upper.unwrap_or("+inf".into()))?;
         }
         writeln!(out, "General")?;
         self.names.iter().try_for_each(|name| writeln!(out, " {name}"))?;
@@ -193,11 +208,12 @@ impl Program {
             .try_for_each(|constraint| writeln!(out, "    RHS {} {}", constraint.name, constraint.side))?;
         writeln!(out, "BOUNDS\n FX BOUND {ONE} 1")?;
         for (variable, name) in self.names.iter().enumerate() {
-            writeln!(
-                out,
-                " LO BOUND {name} {}\n UP BOUND {name} {}",
-                self.problem.lower[variable], self.problem.upper[variable]
-            )?;
+            for (end, [finite, open]) in self.bounds(variable).into_iter().zip([["LO", "MI"], ["UP", "PL"]]) {
+                match end {
+                    Some(end) => writeln!(out, " {finite} BOUND {name} {end}")?,
+                    None => writeln!(out, " {open} BOUND {name}")?,
+                }
+            }
         }
         writeln!(out, "ENDATA")
     }

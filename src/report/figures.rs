@@ -42,8 +42,8 @@ pub(crate) fn gap(value: Number, bound: Number) -> String {
 }
 
 /// An option's name, with its count if that is not 1.
-pub(super) fn counted(name: &str, count: i64) -> String {
-    if count == 1 { name.to_owned() } else { format!("{name} × {count}") }
+pub(super) fn counted(name: &str, count: Number) -> String {
+    if count == Number::ONE { name.to_owned() } else { format!("{name} × {count}") }
 }
 
 #[cfg(test)]

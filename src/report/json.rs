@@ -85,12 +85,12 @@ fn plan(plan: &Plan) -> impl Serialize {
         object! { goal: wanted.goal.clone(), value: Decimal(value), exact: value.to_fraction(); label: wanted.label.clone() }
     };
     let amounts: Vec<_> = plan.amounts().map(|(name, value)| (name.to_owned(), Decimal(value))).collect();
-    let chosen = |Chosen { option, family, keys, count }| {
+    let chosen = |Chosen { option, family, keys, quantity, .. }| {
         let scalar = |key| match key {
             Key::Number(number) => Scalar::Number(Decimal(number)),
             Key::Text(text) => Scalar::Text(text),
         };
-        object! { option: option, family: family, keys: keys.into_iter().map(scalar).collect::<Vec<_>>(), count: count }
+        object! { option: option, family: family, keys: keys.into_iter().map(scalar).collect::<Vec<_>>(), count: Decimal(quantity) }
     };
     let total = |&attribute: &u32| Some((model.attribute_name(attribute), Decimal(plan.total_of(attribute)?)));
     object! {
@@ -192,7 +192,7 @@ pub(crate) fn why(why: &Why) -> impl Serialize {
     let last = why.reversed.as_ref().unwrap_or(&why.best);
     let (best, reversed) = (why.best.plans.first(), why.reversed.as_ref().and_then(|reversed| reversed.plans.first()));
     let change = best.zip(reversed).map(|(best, reversed)| Change::between(best, reversed)).unwrap_or_default();
-    let names = |options: Vec<(String, i64)>| options.into_iter().map(|(name, _)| name).collect::<Vec<_>>();
+    let names = |options: Vec<(String, Number)>| options.into_iter().map(|(name, _)| name).collect::<Vec<_>>();
     object! {
         option: &why.option,
         chosen: why.is_chosen,

@@ -43,7 +43,7 @@ pub(super) fn options(
     let folds_keyed = attributes.iter().filter(|attribute| is_keyed(attribute)).count() > MOST_SPARSE_COLUMNS;
     attributes.retain(|attribute| !(folds_keyed && is_keyed(attribute)));
     let is_totalled: Vec<bool> = attributes.iter().map(|attribute| model.totalled.contains(attribute)).collect();
-    let has_counts = shown.iter().any(|&(_, count)| count != 1);
+    let has_counts = shown.iter().any(|&(option, count)| count > 0 && model.quantity(option, count) != Number::ONE);
     let align = |&attribute: &u32| {
         let first = shown.iter().find_map(|&(option, _)| {
             model.value(option, attribute).filter(|&value| value != crate::model::Atom::BLANK)
@@ -58,7 +58,7 @@ pub(super) fn options(
     let mut table = Table::with_header(&columns);
     for &(option, count) in shown {
         table.cell(&model.option_name(option));
-        table.cells(has_counts.then(|| figure(count.into())));
+        table.cells(has_counts.then(|| figure(model.quantity(option, count))));
         for (&attribute, &is_amount) in attributes.iter().zip(&is_totalled) {
             table.cell(&model.value(option, attribute).map_or(
                 String::new(),
@@ -90,22 +90,19 @@ pub(super) fn options(
 /// Options as they are declared, with no plan.
 pub(crate) fn declared(style: Style, model: &Model, members: &[u32]) -> String {
     let mut page = Page::new(style);
-    let limited = members.iter().any(|&option| model.most_taken[option as usize] != 1);
+    let limited = members.iter().any(|&option| model.spell_most(option) != "1");
     let queued = |option: u32| {
         model.values[option as usize].iter().find(|(attribute, _)| model.queues.attributes.contains(attribute))
     };
     let cells = |option: u32| {
         let queue = queued(option)
             .map(|&(queue, duration)| format!("{}: {}", model.attribute_name(queue), model.pool.plain(duration)));
-        vec![
-            if limited { model.most_taken[option as usize].to_string() } else { String::new() },
-            queue.unwrap_or_default(),
-        ]
+        vec![if limited { model.spell_most(option) } else { String::new() }, queue.unwrap_or_default()]
     };
     let heading = |name: &str, is_needed: bool| if is_needed { name.to_owned() } else { String::new() };
     let has_queue = members.iter().any(|&option| queued(option).is_some());
     let columns = vec![(heading("up to", limited), Align::Right), (heading("queue", has_queue), Align::Left)];
-    let members: Vec<(u32, i64)> = members.iter().map(|&option| (option, 1)).collect();
+    let members: Vec<(u32, i64)> = members.iter().map(|&option| (option, 0)).collect();
     options(&mut page, model, &members, &Extra { columns, cells: &cells }, None);
     page.finish()
 }

@@ -9,7 +9,7 @@ use super::text;
 use crate::base::plural;
 use crate::compile::Setting;
 use crate::explain::{Frontier, Point, Sweep};
-use crate::model::Model;
+use crate::model::{Model, Number};
 use crate::outcome::{Change, Plan, Proof, Status};
 
 const NAMES_IN_ROW: usize = 4;
@@ -21,10 +21,10 @@ fn goal_columns(model: &Model) -> impl Iterator<Item = (String, Align)> {
 
 /// The whole of a first plan, and for a later one what comes and goes.
 fn plan_cell(style: Style, plan: &Plan, change: Option<&Change>) -> String {
-    let signed = |sign: char| move |(name, count): &(String, i64)| format!("{sign}{}", counted(name, *count));
+    let signed = |sign: char| move |(name, count): &(String, Number)| format!("{sign}{}", counted(name, *count));
     match change {
         None if plan.choice().len() == 0 => "nothing".into(),
-        None => style.joined(plan.chosen().map(|chosen| counted(&chosen.option, chosen.count as i64)), NAMES_IN_ROW),
+        None => style.joined(plan.chosen().map(|chosen| counted(&chosen.option, chosen.quantity)), NAMES_IN_ROW),
         Some(change) if change.is_empty() => "same".into(),
         Some(change) => style
             .joined(change.added.iter().map(signed('+')).chain(change.removed.iter().map(signed('-'))), NAMES_IN_ROW),

@@ -29,6 +29,12 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
         since(&mut page, earlier, plan);
     }
     page.gap();
+    if outcome.status == Status::Optimal && takes_all_freely(&outcome.plans[0]) {
+        page.toned(
+            Tone::Faint,
+            "Every option is taken once, and no limit is reached. To allow more of one, add `up to N`.",
+        );
+    }
     if let Some(ties) = &outcome.ties {
         page.line(match (ties.found, ties.complete) {
             (1, true) => "Ties: none. This is the only best plan.".to_owned(),
@@ -40,6 +46,17 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
     }
     page.toned(Tone::Faint, format!("Solver: {}, because {}.", outcome.solver, outcome.reason));
     page.finish()
+}
+
+/// A sign that the user expected options to repeat.
+fn takes_all_freely(plan: &Plan) -> bool {
+    let (model, count) = (plan.model(), plan.model().option_count());
+    if count == 0 || plan.choice().len() < count || model.has_steps() || model.most_taken.iter().any(|&most| most != 1)
+    {
+        return false;
+    }
+    let values = model.completed(vec![1; count]);
+    model.rules.rows.iter().all(|row| row.sum_on(&values) != row.high) && plan.misses().is_empty()
 }
 
 /// The verdict alone, with its bound or conflict.
@@ -121,8 +138,10 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
     let (mut table, shown) = (Table::with_header(&columns), plans.len().min(page.style.room(PLANS_ON_TERMINAL)));
     for (number, plan) in (1..).zip(&plans[..shown]) {
         let own = plan.choice().iter().filter(|own| shared.binary_search(own).is_err());
-        let names =
-            page.style.joined(own.map(|(option, count)| counted(&model.option_name(option), count)), NAMES_ON_TERMINAL);
+        let names = page.style.joined(
+            own.map(|(option, count)| counted(&model.option_name(option), model.quantity(option, count))),
+            NAMES_ON_TERMINAL,
+        );
         table.cell(&format!("{number}"));
         table.cells(plan.objectives().into_iter().filter(|_| !are_tied).map(figure));
         let bent =

@@ -208,7 +208,13 @@ pub(super) fn tighten(problem: &mut Problem) -> bool {
     if !problem.live_rows().any(|live| live.restricts_ranges()) {
         return true;
     }
+    tighten_above(problem, -UNLIMITED)
+}
+
+/// The same for the plans whose gain is at least `floor`.
+pub(super) fn tighten_above(problem: &mut Problem, floor: i128) -> bool {
     let mut domain = Domain::new(problem);
+    domain.set_floor(floor);
     let holds = domain.propagate();
     if holds {
         (problem.lower, problem.upper) = (domain.lower, domain.upper);

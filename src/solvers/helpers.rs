@@ -5,7 +5,7 @@
 //! variable for each term. Either way, the rows grow in step with the definition.
 
 use super::Problem;
-use crate::model::{Definition, LARGEST_HELPER, Linear, Model, NO_RULE, Number, Row, Rows, UNLIMITED};
+use crate::model::{Definition, Linear, Model, NO_RULE, Number, Row, Rows, UNLIMITED, helper_end};
 
 /// Which wrong values of a helper would make some rule easier or some objective better.
 #[derive(Clone, Copy, Default)]
@@ -50,8 +50,7 @@ impl<'a> HelperRows<'a> {
         let (first, definitions) = (self.model.option_count(), &self.model.helpers.definitions);
         for (variable, definition) in (first as u32..).zip(definitions) {
             let (least, most) = definition.ends(&|variable| problem.ends(variable));
-            let [least, most] = [least, most].map(|end| end.clamp(-LARGEST_HELPER as i128, LARGEST_HELPER.into()));
-            problem.narrow(variable, least as i64, most as i64);
+            problem.narrow(variable, helper_end(least), helper_end(most));
         }
         // A helper's rows tempt only the helpers before it.
         for (helper, definition) in definitions.iter().enumerate().rev() {

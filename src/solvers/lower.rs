@@ -51,8 +51,9 @@ fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool, var
         gain: Arc::new(vec![0; count]),
         finish_cost: 0,
         queues: Arc::new(model.queues.clone()),
+        endless: model.quantities.endless.as_slice().into(),
     };
-    if !model.helpers.ranges.is_empty() {
+    if !model.helpers.ranges.is_empty() || !problem.endless.is_empty() {
         add_helpers(model, &mut problem, varied);
     }
     let mut lowering =

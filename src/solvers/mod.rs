@@ -6,6 +6,7 @@ mod assignment;
 mod budget;
 mod cut;
 mod domain;
+mod endless;
 mod general;
 mod helpers;
 mod knapsack;
@@ -17,12 +18,14 @@ mod search;
 mod simplify;
 mod terms;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use answer::Found;
 pub(crate) use answer::{Answer, Listing, Misfit, Sink};
 pub(crate) use budget::Budget;
 pub(crate) use cut::{Arc, Network};
+pub(crate) use endless::TRIAL_BOXES;
 pub(crate) use lower::{lower, lower_rules, lower_to_vary};
 pub(crate) use problem::Problem;
 pub(crate) use terms::{TooLarge, constant_value};
@@ -88,26 +91,29 @@ pub(crate) struct Prepared {
     structure: Structure,
     /// False if propagation alone has shown that there is no plan.
     may_have_plan: bool,
+    /// The solver that was asked for.
+    forced: Option<Solver>,
 }
 
 impl Prepared {
     pub fn automatic(mut problem: Problem) -> Prepared {
         let may_have_plan = domain::tighten(&mut problem);
-        let structure = if may_have_plan { recognise(&problem) } else { Structure::Search };
-        Prepared { problem, structure, may_have_plan }
+        let structure = if may_have_plan { recognise(&as_recognised(&problem)) } else { Structure::Search };
+        Prepared { problem, structure, may_have_plan, forced: None }
     }
 
     pub fn forced(mut problem: Problem, solver: Solver) -> Result<Prepared, Misfit> {
         let may_have_plan = domain::tighten(&mut problem);
+        let shown = as_recognised(&problem);
         let structure = match solver {
             _ if !may_have_plan => Structure::Search,
-            Solver::Knapsack => Structure::Knapsack(knapsack::recognise(&problem, knapsack::MOST_SIDES)?),
-            Solver::Cut => Structure::Cut(cut::recognise(&problem)?),
-            Solver::Assignment => Structure::Assignment(assignment::recognise(&problem)?),
+            Solver::Knapsack => Structure::Knapsack(knapsack::recognise(&shown, knapsack::MOST_SIDES)?),
+            Solver::Cut => Structure::Cut(cut::recognise(&shown)?),
+            Solver::Assignment => Structure::Assignment(assignment::recognise(&shown)?),
             Solver::Search => Structure::Search,
             Solver::Mip => Structure::Mip,
         };
-        Ok(Prepared { problem, structure, may_have_plan })
+        Ok(Prepared { problem, structure, may_have_plan, forced: Some(solver) })
     }
 
     pub fn solver(&self) -> Solver {
@@ -148,6 +154,9 @@ impl Prepared {
     /// The best plan whose value is at least `floor`.
     pub fn solve(&self, floor: i128, budget: Budget) -> Result<Answer, TooLarge> {
         let mut answer = match &self.structure {
+            _ if self.may_have_plan && self.problem.is_endless() => {
+                endless::solve(&self.problem, self.forced, floor, budget)?
+            }
             Structure::Search | Structure::Mip | Structure::General if self.may_have_plan => {
                 let (linear, offset) = self.problem.without_finish_cost()?;
                 let relay =
@@ -179,6 +188,13 @@ impl Prepared {
     pub fn list(&self, best: i128, margin: i128, budget: Budget, sink: Sink) -> Result<Listing, TooLarge> {
         let narrowed = match &self.structure {
             _ if !self.may_have_plan => return Ok(Listing::Complete),
+            _ if self.problem.is_endless() => {
+                let mut near = self.problem.clone();
+                if !domain::tighten_above(&mut near, best - margin) {
+                    return Ok(Listing::Complete);
+                }
+                return endless::prepare(near, Some(Solver::Search)).list(best, margin, budget, sink);
+            }
             Structure::Knapsack(shape) => match knapsack::list(&self.problem, shape, best, margin, budget, sink) {
                 Some(listing) => return Ok(listing),
                 None => Some((self.problem.clone(), false)),
@@ -220,6 +236,12 @@ fn common_unit(amounts: impl IntoIterator<Item = i128>) -> i128 {
 /// A floor for a problem whose values are `offset` less.
 fn shifted(floor: i128, offset: i128) -> i128 {
     if floor <= -UNLIMITED { floor } else { floor - offset }
+}
+
+/// An endless problem is solved in boxes, each with a structure of its own. The first stands for them all.
+fn as_recognised(problem: &Problem) -> Cow<'_, Problem> {
+    let mut first = Some(problem).filter(|problem| problem.is_endless()).map(|problem| problem.boxed(TRIAL_BOXES[0]));
+    first.take_if(domain::tighten).map_or(Cow::Borrowed(problem), Cow::Owned)
 }
 
 fn recognise(problem: &Problem) -> Structure {

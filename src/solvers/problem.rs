@@ -16,6 +16,8 @@ pub(crate) struct Problem {
     /// What is lost for each tick of the sum of finishing times.
     pub finish_cost: i128,
     pub queues: Arc<Queues>,
+    /// The options whose upper end only stands for infinity.
+    pub endless: Arc<[u32]>,
 }
 
 #[derive(Clone, Debug)]

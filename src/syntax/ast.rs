@@ -63,8 +63,8 @@ pub(crate) enum StatementKind {
     Let { name: Name, value: Expr },
     Table { name: Name, source: TableSource },
     Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
-    Option { name: Reference, attributes: Attributes, up_to: Option<Expr> },
-    Options(OptionsFrom),
+    Option { name: Reference, clauses: Box<Clauses> },
+    Options(Box<OptionsFrom>),
     Choose { limits: Vec<(Comparator, Expr)>, selection: Selection },
     Needs { options: Selection, requirement: Requirement },
     Excludes { options: Selection, others: Selection },
@@ -81,8 +81,17 @@ pub(crate) struct OptionsFrom {
     pub family: Name,
     pub keys: Vec<Name>,
     pub source: TableSource,
+    pub clauses: Clauses,
+}
+
+/// What may follow in `option` and `options`.
+#[derive(Debug, Default)]
+pub(crate) struct Clauses {
+    /// A named key is one of these too.
+    pub attributes: Attributes,
     pub filter: Option<Expr>,
     pub up_to: Option<Expr>,
+    pub step: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -217,6 +226,12 @@ impl Statement {
             }
             _ => {}
         }
+    }
+}
+
+impl TableSource {
+    pub fn file(&self) -> Option<Name> {
+        if let TableOrigin::File(name) = self.origin { Some(name) } else { None }
     }
 }
 

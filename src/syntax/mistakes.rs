@@ -127,7 +127,7 @@ impl<'a> Stop<'a> {
             (&[source], "a file name in quotes, or a table"),
             (&[reading], "`header`, `blank`, `decimal` or `sheet`"),
             (&[either, both, selection, quantified], "an option"),
-            (&[name, reference, column, binder, attribute, grouper], "a name"),
+            (&[name, reference, column, binder, attribute, grouper, new_option], "a name"),
             (&[text], "a text in quotes"),
         ];
         if let Some((_, kind)) = kinds.iter().find(|(rules, _)| self.expects(rules)) {
@@ -161,6 +161,9 @@ impl<'a> Stop<'a> {
             ["=", ..] if self.opening() == "resource" => "write `<=` for an upper limit, or `==` for an exact total",
             ["=", ..] if self.expects(&[Rule::comparator]) => "compare with `==`",
             ["=", ..] if self.opening() == "options" => "write `from` in place of `=`",
+            [":", ..] if self.expects(&[Rule::close_square]) => {
+                "keys are named only in `option`; here write `work[\"Ann\", *]`, or `work where nurse == \"Ann\"`"
+            }
             ["<", ">", ..] => "write `!=`",
             [";", ..] => "leave the `;` out: a statement ends with its line",
             ["&", ..] => "write `and`",

@@ -117,16 +117,40 @@ impl Builder<'_> {
     }
 
     fn option(&mut self, parts: &mut Parts) -> Result<StatementKind> {
-        let name = self.reference(parts.after(1))?;
-        let (mut attributes, mut up_to) = (Vec::new(), None);
-        for part in parts.0.by_ref() {
-            if part.as_rule() == Rule::up_to {
-                up_to = Some(self.expression(Parts::of(part).after(2))?);
-                continue;
+        let pair = parts.after(1);
+        let (whole, mut inside, mut named) = (span(&pair), Parts::of(pair), Attributes::new());
+        let mut name = Reference { name: self.name(inside.next()), keys: Vec::new(), span: whole };
+        while inside.0.peek().is_some() {
+            let (key_name, key) = (inside.take(Rule::key_name), inside.next());
+            if let Some(key_name) = key_name {
+                let name = self.name(Parts::of(key_name).next());
+                named.push((Reference { name, keys: Vec::new(), span: name.span }, self.expression(key.clone())?));
             }
-            attributes = self.attributes(part)?;
+            name.keys.push(self.expression(key)?);
+            inside.next();
         }
-        Ok(StatementKind::Option { name, attributes, up_to })
+        let mut clauses = self.clauses(parts)?;
+        let written = |(name, value): &(Reference, Expr)| (self.source.slice(name.span), self.source.slice(value.span));
+        named.retain(|key| !clauses.attributes.iter().any(|attribute| written(attribute) == written(key)));
+        clauses.attributes.splice(0..0, named);
+        Ok(StatementKind::Option { name, clauses: Box::new(clauses) })
+    }
+
+    fn clauses(&mut self, parts: &mut Parts) -> Result<Clauses> {
+        let (mut clauses, mut seen) = (Clauses::default(), Vec::new());
+        for clause in parts.0.by_ref() {
+            if seen.contains(&clause.as_rule()) {
+                return Err(self.source.error(span(&clause), "this clause comes twice").hint("keep one of them"));
+            }
+            seen.push(clause.as_rule());
+            match clause.as_rule() {
+                Rule::attributes => clauses.attributes = self.attributes(clause)?,
+                Rule::filter => clauses.filter = Some(self.expression(Parts::of(clause).after(1))?),
+                Rule::up_to => clauses.up_to = Some(self.expression(Parts::of(clause).after(2))?),
+                _ => clauses.step = Some(self.expression(Parts::of(clause).after(1))?),
+            }
+        }
+        Ok(clauses)
     }
 
     fn options(&mut self, parts: &mut Parts) -> Result<StatementKind> {
@@ -134,10 +158,7 @@ impl Builder<'_> {
         let columns = parts.take(Rule::columns).into_iter().flat_map(|columns| Parts::of(columns).only(Rule::column));
         let keys = columns.map(|column| self.name(column)).collect();
         let source = self.table_source(parts.after(1))?;
-        let early_filter = self.filter(parts)?;
-        let up_to = parts.take(Rule::up_to).map(|up_to| self.expression(Parts::of(up_to).after(2))).transpose()?;
-        let filter = early_filter.or(self.filter(parts)?);
-        Ok(StatementKind::Options(OptionsFrom { family, keys, source, filter, up_to }))
+        Ok(StatementKind::Options(Box::new(OptionsFrom { family, keys, source, clauses: self.clauses(parts)? })))
     }
 
     fn choose(&mut self, parts: &mut Parts) -> Result<StatementKind> {

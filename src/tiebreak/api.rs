@@ -73,7 +73,7 @@ pub(super) fn register(engine: &mut Engine, model: &Arc<Model>, watch: &Rc<Watch
     };
     of_option("name", |api, taken| Ok(api.model.option_name(taken.option).into()));
     of_option("family", |api, taken| Ok(api.model.pool.plain(api.model.options.head(taken.option)).into()));
-    of_option("count", |_, taken| Ok(taken.count.into()));
+    of_option("count", |api, taken| api.counted(std::iter::once((taken.option, taken.count))));
     of_option("keys", |api, taken| {
         api.model
             .options
@@ -134,7 +134,8 @@ fn schedule(plan: &Plan) -> Result<Array> {
 
 /// The first 8 bytes of the SHA-256 of the seed and the plan's sorted lines, as 18 decimal places.
 fn lottery(plan: &Plan, seed: &Dynamic) -> Decimal {
-    let mut lines: Vec<String> = plan.chosen().map(|chosen| format!("{} {}\n", chosen.option, chosen.count)).collect();
+    let mut lines: Vec<String> =
+        plan.chosen().map(|chosen| format!("{} {}\n", chosen.option, chosen.quantity)).collect();
     lines.sort();
     let seed = seed.as_decimal().map_or_else(|_| seed.to_string(), |seed| seed.normalize().to_string());
     let digest = Sha256::digest(format!("{seed}\n{}", lines.concat()));
@@ -191,9 +192,16 @@ impl Api {
                 }
             })
         })?;
-        let counts =
-            plan.choice().iter().filter(|&(option, _)| model.option_matches(option, &pattern)).map(|(_, count)| count);
-        Ok(counts.fold(0, i64::saturating_add).into())
+        self.counted(plan.choice().iter().filter(|&(option, _)| model.option_matches(option, &pattern)))
+    }
+
+    /// A whole number, unless the scenario has a `step`.
+    fn counted(&self, mut taken: impl Iterator<Item = (u32, i64)>) -> Result<Dynamic> {
+        if !self.model.has_steps() {
+            return Ok(taken.map(|(_, count)| count).fold(0, i64::saturating_add).into());
+        }
+        let sum = taken.try_fold(Number::ZERO, |sum, (option, count)| sum.plus(self.model.quantity(option, count)));
+        amount(sum.ok_or_else(|| Diagnostic::error("this count passes the limit of exact arithmetic"))?)
     }
 
     fn total(&self, plan: &Plan, name: &str) -> Result<Number> {

@@ -11,6 +11,7 @@ mod groups;
 mod language;
 mod library;
 mod mistakes;
+mod quantities;
 mod random;
 mod repl;
 mod support;
