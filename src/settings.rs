@@ -55,7 +55,8 @@ pub struct Settings {
     pub(crate) host: Host,
     pub(crate) watcher: Option<Watcher>,
     pub(crate) skips_conflict: bool,
-    pub(crate) ignores_within: bool,
+    /// The objectives in the order that they are solved, without any `within`.
+    pub(crate) strict_order: Option<Vec<usize>>,
 }
 
 impl Settings {

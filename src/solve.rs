@@ -20,8 +20,8 @@ impl Scenario {
         let judges = self.judges(settings, budget)?;
         let mut decider = self.decider(settings, budget);
         decider.watcher = settings.watcher.as_deref().map(|watcher| watcher as _);
-        let strict = || (0..self.model.objectives.len()).map(Stage::strict).collect();
-        let stages = if settings.ignores_within { strict() } else { decider.stages() };
+        let strict = |order: &Vec<usize>| order.iter().copied().map(Stage::strict).collect();
+        let stages = settings.strict_order.as_ref().map_or_else(|| decider.stages(), strict);
         let mut ranked = decider.best(&self.base, &stages)?;
         let best = decider.plan(&ranked, &self.base.lower)?;
         let (solver, reason) = ranked.solver.clone().unwrap_or((Solver::Search, String::new()));

@@ -16,6 +16,11 @@ pub(super) enum Formula {
         parts: Vec<Linear>,
         offset: Linear,
     },
+    /// `leximax` or `leximin`.
+    Sorted {
+        is_max: bool,
+        parts: Vec<Linear>,
+    },
     Ratio(Linear, Linear),
     Rounded(Box<Formula>, i32),
     /// Never a mere fact.
@@ -31,6 +36,7 @@ impl Formula {
             Formula::Extreme { parts, offset, .. } => {
                 parts.iter().chain([offset]).map(|part| part.options.len() + 4).sum()
             }
+            Formula::Sorted { parts, .. } => parts.iter().map(|part| part.options.len() + 4).sum(),
             Formula::Ratio(above, below) => above.options.len() + below.options.len(),
             Formula::Rounded(inner, _) => inner.size(),
             Formula::Condition(condition) => condition.size(),
@@ -190,6 +196,10 @@ impl Compiler<'_> {
             Formula::Ratio(..) => (
                 "a ratio of two amounts that depend on the plan must be a whole objective",
                 "in a rule, multiply through: `sales >= 2 * cost`; to weigh it against another aim, rank them with `then`",
+            ),
+            Formula::Sorted { .. } => (
+                "`leximin` and `leximax` must be a whole objective, and go only one way",
+                "write `maximize leximin(LIST)` or `minimize leximax(LIST)`, with no `round` or `within`",
             ),
             Formula::Rounded(..) => (
                 "`round` of an amount that depends on the plan must be a whole objective",

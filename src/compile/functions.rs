@@ -9,17 +9,19 @@ use super::formula::Formula;
 use super::value::{List, Value};
 use crate::base::{Diagnostic, Result, Span, did_you_mean};
 use crate::model::{Linear, Number};
-use crate::syntax::{Expr, ExprKind, Name, Operator, Selection};
+use crate::syntax::{Expr, ExprKind, Name, Operator};
 
-pub(crate) const FUNCTIONS: [&str; 14] =
-    ["sum", "count", "min", "max", "mean", "any", "all", "first", "last", "distinct", "abs", "floor", "ceil", "round"];
+pub(crate) const FUNCTIONS: [&str; 16] = [
+    "sum", "count", "min", "max", "mean", "any", "all", "first", "last", "distinct", "abs", "floor", "ceil", "round",
+    "leximin", "leximax",
+];
 
 /// A function over a list, part of the way through it.
 #[derive(Default)]
 struct Fold {
     count: i64,
     value: Option<Value>,
-    /// For `min` and `max`, the items that depend on the plan.
+    /// For `min`, `max` and their kin, the items that depend on the plan.
     parts: Vec<Linear>,
     /// For `any` and `all`.
     conditions: Vec<Condition>,
@@ -60,7 +62,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn function(&self, function: Name) -> Result<&'a str> {
+    pub(super) fn function(&self, function: Name) -> Result<&'a str> {
         let name = self.word(function.word);
         if FUNCTIONS.contains(&name) {
             return Ok(name);
@@ -75,82 +77,6 @@ impl<'a> Compiler<'a> {
             _ => did_you_mean(name, FUNCTIONS).unwrap_or_else(|| format!("the functions are {}", FUNCTIONS.join(", "))),
         };
         Err(self.error(function.span, format!("there is no function `{name}`")).hint(hint))
-    }
-
-    /// `count(SELECTION)`, or `None` if the arguments are data.
-    fn count_options(
-        &mut self,
-        arguments: &'a [Expr],
-        filter: Option<&'a Expr>,
-        context: Context,
-        span: Span,
-    ) -> Result<Option<Value>> {
-        let reference = |argument: &'a Expr| {
-            if let ExprKind::Reference(reference) = &argument.kind { Some(reference) } else { None }
-        };
-        let Some(parts) = arguments.iter().map(reference).collect::<Option<Vec<_>>>().filter(|parts| !parts.is_empty())
-        else {
-            return Ok(None);
-        };
-        let family = self.families.get(&self.atoms[parts[0].name.word].name);
-        let is_list = parts[0].keys.is_empty()
-            && self
-                .scope
-                .get(parts[0].name.word)
-                .is_some_and(|found| matches!(found.value, Value::List(_) | Value::Named(_)));
-        if let (Some(&option), true, Context::Plan, None) =
-            (family.and_then(|members| members.first()), is_list, context, filter)
-        {
-            return Err(self.clash(parts[0], "a family of options", self.declaration_place(option)));
-        }
-        let is_data = is_list && (family.is_none() || context != Context::Plan);
-        if is_data || (family.is_none() && (context != Context::Plan || self.word(parts[0].name.word) == "finish")) {
-            return Ok(None);
-        }
-        self.needs_plan(context, span)?;
-        let options = self.select_parts(parts.into_iter(), filter)?;
-        Ok(Some(Formula::Linear(self.count_of(options, span)?).into()))
-    }
-
-    /// `sum(E of SELECTION)`.
-    pub(super) fn call_over(
-        &mut self,
-        function: Name,
-        term: &'a Expr,
-        selection: &'a Selection,
-        context: Context,
-        span: Span,
-    ) -> Result<Value> {
-        if self.function(function)? != "sum" {
-            let error = self.error(function.span, "only `sum` works with `of`");
-            return Err(error.hint("write `count(NAME)` to count, or `sum(x of NAME) / count(NAME)` for a mean"));
-        }
-        self.needs_plan(context, span)?;
-        let written = self.source.slice(term.span);
-        if written.bytes().all(|byte| byte.is_ascii_digit()) && self.model.find_attribute(written).is_some() {
-            let error = self.error(term.span, format!("`{written}` could mean a number or a column here"));
-            return Err(error.hint(format!("write `_{written}` for the column, or `({written})` for the number")));
-        }
-        let options = self.select(selection)?;
-        if let (Some(word), []) = (term.bare_name(), &options[..])
-            && self.scope.get(word).is_none()
-        {
-            let attribute = self
-                .attribute_called(word)
-                .ok_or_else(|| self.unknown_name(Name { word, span: term.span }, context))?;
-            self.mark_totalled(attribute, self.atoms[word].name);
-        }
-        let mut sum = Linear::default();
-        self.is_adding_up = true;
-        let added = options.into_iter().try_for_each(|option| {
-            let amount = self.number(term, Context::Option(option))?;
-            self.model
-                .per_step(option, amount)
-                .and_then(|amount| sum.add_term(option, amount))
-                .ok_or_else(|| self.too_large(span))
-        });
-        self.is_adding_up = false;
-        added.map(|()| Formula::Linear(sum).into())
     }
 
     fn round(&mut self, value: &'a Expr, places: Option<&'a Expr>, context: Context) -> Result<Value> {
@@ -241,6 +167,15 @@ impl<'a> Compiler<'a> {
             ("sum" | "mean", sum, value) => {
                 Some(self.operate((sum.unwrap_or(Value::Number(Number::ZERO)), span), Operator::Add, (value, span))?)
             }
+            ("leximin" | "leximax", _, value) => {
+                let amount = self.as_formula(value, span).and_then(|formula| self.linear(formula, span))?;
+                if amount.finish != 0 {
+                    return Err(self.misplaced_finish(span));
+                }
+                self.store(amount.options.len() + 8, span)?;
+                fold.parts.push(amount);
+                None
+            }
             ("min" | "max", best, Value::Formula(formula)) => {
                 self.store(formula.size() + 4, span)?;
                 // Through names, a `max` of `max`es could double in length at each level.
@@ -282,6 +217,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn fold_out(&mut self, name: &str, mut fold: Fold, span: Span) -> Result<Value> {
+        if !fold.parts.is_empty() && name.starts_with("lexi") {
+            return Ok(Formula::Sorted { is_max: name == "leximax", parts: fold.parts }.into());
+        }
         if !fold.parts.is_empty() {
             let constant = fold.value.map(|value| self.as_number(&value, span)).transpose()?;
             fold.parts.extend(constant.map(Linear::constant));

@@ -28,6 +28,7 @@ mod rules;
 mod scope;
 mod select;
 mod tables;
+mod totals;
 mod unknown;
 mod value;
 

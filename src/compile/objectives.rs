@@ -16,8 +16,16 @@ impl<'a> Compiler<'a> {
         self.check_rank(statement, goal, direction)?;
         let value = self.evaluate(&goal.value, Context::Plan)?;
         let (formula, places) = self.as_formula(value, span)?.unrounded();
-        let formula = if goal.minimized { self.scale(formula, (-1).into(), span)? } else { formula };
-        let score = self.score(formula, span)?;
+        let sign = Number::from(if goal.minimized { -1 } else { 1 });
+        let score = match formula {
+            Formula::Sorted { is_max, parts }
+                if is_max == goal.minimized && places.is_none() && goal.within.is_none() =>
+            {
+                let parts = parts.into_iter().map(|part| self.scaled(part, sign, span)).collect::<Result<_>>()?;
+                Score::Leximin(self.over_one_denominator(parts, span)?)
+            }
+            formula => self.score(self.scale(formula, sign, span)?, span)?,
+        };
         let within =
             goal.within.as_ref().map(|(amount, is_percentage)| self.tolerance(amount, *is_percentage)).transpose()?;
         let goal_text = format!("{direction} {}", self.one_line(span));

@@ -64,6 +64,12 @@ impl<'a> Compiler<'a> {
                     let flag = self.flag(condition, span)?;
                     Ok(Value::Truth(self.number_on_plan(&Formula::Linear(flag), span)? == Number::ONE))
                 }
+                Formula::Sorted { is_max, parts } => {
+                    let amounts = parts.into_iter().map(|part| self.number_on_plan(&Formula::Linear(part), span));
+                    let mut amounts = amounts.collect::<Result<Vec<Number>>>()?;
+                    amounts.sort_by_key(|&amount| if is_max { amount.negated() } else { amount });
+                    Ok(Value::List(List::of(amounts.into_iter().map(Value::Number).collect())))
+                }
                 formula => self.number_on_plan(&formula, span).map(Value::Number),
             },
             value => Ok(value),
@@ -96,6 +102,6 @@ fn value_on(formula: &Formula, model: &Model, values: &[i64]) -> Option<Number> 
             if *is_max { all.max() } else { all.min() }?.plus(amount(offset)?)
         }
         Formula::Rounded(inner, places) => value_on(inner, model, values)?.round(*places),
-        Formula::Condition(_) | Formula::FinishTimes => None,
+        Formula::Sorted { .. } | Formula::Condition(_) | Formula::FinishTimes => None,
     }
 }

@@ -169,7 +169,9 @@ impl<'a> Trial<'a> {
             if self.is_queued[option as usize] { self.model.queues.finish_sum(&self.counts) } else { self.finish };
         let mut parts = self.parts.clone();
         for (objective, parts) in self.model.objectives.iter().zip(&mut parts) {
-            let score = |parts: &[i128]| -> Option<Number> { objective.rounded(objective.score.combine(parts)?) };
+            let score = |parts: &[i128]| -> Option<(Number, Vec<Number>)> {
+                Some((objective.rounded(objective.score.combine(parts)?)?, objective.score.levels(parts)?))
+            };
             let before = score(parts)?;
             for (part, term) in parts.iter_mut().zip(objective.score.parts()) {
                 let moves = changes.iter().map(|&(variable, change)| i128::from(change) * term.coefficient(variable));

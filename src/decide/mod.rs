@@ -3,7 +3,9 @@
 mod demand;
 mod fold;
 mod idle;
+mod least;
 mod ranked;
+mod ratio;
 mod ties;
 mod top;
 
@@ -134,6 +136,6 @@ impl<'a> Decider<'a> {
 
     /// What plans compare by: the greater is the better.
     pub fn rank(&self, plan: &Scored) -> Vec<Number> {
-        self.ranking().into_iter().map(|objective| plan.scores[objective]).collect()
+        self.ranking().into_iter().flat_map(|objective| self.model.levels(&plan.scores, objective)).copied().collect()
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Decider, Scored};
 use crate::base::{Diagnostic, Place, Result};
 use crate::model::{Choice, Linear, Number, Score, UNLIMITED};
-use crate::solvers::{Answer, Prepared, Problem, Solver, TRIAL_BOXES, TooLarge};
+use crate::solvers::{Answer, Prepared, Problem, Solver, TooLarge};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
@@ -68,7 +68,7 @@ impl Decider<'_> {
         let mut problem = space.clone();
         match stages.first().map(|stage| &*self.scores[stage.objective]) {
             Some(Score::Linear(term)) => return Ok(self.fold(term, &stages, space)?.1),
-            Some(Score::Least(terms)) => problem.set_gain_to_least(terms)?,
+            Some(Score::Least(terms) | Score::Leximin(terms)) => return self.prepare_least(terms, space),
             Some(Score::Ratio([above, _])) => problem.set_gain(above)?,
             None => {}
         }
@@ -89,6 +89,7 @@ impl Decider<'_> {
             let (solved, bound) = match &*self.scores[objective] {
                 Score::Linear(term) => self.best_sum(term, stages, &space, &mut ranked)?,
                 Score::Least(terms) => (1, self.best_least(terms, &space, &mut ranked)?),
+                Score::Leximin(terms) => (1, self.best_leximin(terms, &space, &mut ranked)?),
                 Score::Ratio([above, below]) => (1, self.best_ratio(objective, above, below, &space, &mut ranked)?),
             };
             let (done, rest) = stages.split_at(solved);
@@ -105,7 +106,7 @@ impl Decider<'_> {
         }
     }
 
-    fn best_score(&self, ranked: &Ranked, objective: usize) -> Result<Option<Number>> {
+    pub(super) fn best_score(&self, ranked: &Ranked, objective: usize) -> Result<Option<Number>> {
         let scores =
             ranked.counts.as_ref().map(|counts| self.model.scores(counts).ok_or(TooLarge::Numbers)).transpose()?;
         Ok(scores.map(|scores| scores[objective]))
@@ -114,6 +115,10 @@ impl Decider<'_> {
     /// Keeps solved stages at their best, or within their tolerance of it.
     pub(super) fn hold(&self, stages: &[Stage], space: &mut Problem, ranked: &mut Ranked) -> Result<()> {
         for stage in stages {
+            if let Score::Leximin(terms) = self.score(stage.objective) {
+                self.hold_leximin(terms, space, ranked)?;
+                continue;
+            }
             let Some(mut threshold) = self.best_score(ranked, stage.objective)? else { continue };
             if stage.is_tolerant {
                 threshold = self.tolerated(stage.objective, threshold).ok_or(TooLarge::Numbers)?;
@@ -125,7 +130,7 @@ impl Decider<'_> {
     }
 
     /// Runs one solve and takes in its answer. `score` turns the problem's values into the objective's.
-    fn run(
+    pub(super) fn run(
         &self,
         prepared: &Prepared,
         floor: i128,
@@ -179,7 +184,7 @@ impl Decider<'_> {
     }
 
     /// A term's numerator on the plan so far.
-    fn reached(&self, term: &Linear, ranked: &Ranked) -> Option<i128> {
+    pub(super) fn reached(&self, term: &Linear, ranked: &Ranked) -> Option<i128> {
         let finish = |counts| if term.finish == 0 { 0 } else { self.model.queues.finish_sum(counts) };
         ranked.counts.as_ref().map(|counts| term.numerator_on(counts, finish(counts)))
     }
@@ -209,65 +214,6 @@ impl Decider<'_> {
             ranked.tie_space = Some(TieSpace { prepared, best, margin, ranks_all: is_first });
         }
         Ok((fold.objectives, answer.open_bound.and_then(score)))
-    }
-
-    fn best_least(&self, terms: &[Linear], space: &Problem, ranked: &mut Ranked) -> Result<Option<Number>> {
-        let mut problem = space.clone();
-        problem.set_gain_to_least(terms)?;
-        let known = terms.iter().filter_map(|term| self.reached(term, ranked)).min();
-        let score = |value: i128| Number::fraction(value, terms[0].denominator);
-        let answer = self.run(&self.prepare(problem)?, known.map_or(-UNLIMITED, |value| value + 1), ranked, &score)?;
-        Ok(answer.open_bound.and_then(score))
-    }
-
-    /// Dinkelbach's iteration: ask for the plan that clears the ratio so far by the most, until none does.
-    fn best_ratio(
-        &self,
-        objective: usize,
-        above: &Linear,
-        below: &Linear,
-        space: &Problem,
-        ranked: &mut Ranked,
-    ) -> Result<Option<Number>> {
-        if space.is_endless() && !Prepared::automatic(space.clone()).is_contradiction() {
-            // From a poor ratio, clearing it by the most would run to infinity even where the best is near.
-            for size in &TRIAL_BOXES[..2] {
-                self.best_ratio(objective, above, below, &space.boxed(*size), ranked)?;
-            }
-        }
-        // If `above - rate · below` is at most some surplus, the ratio is at most `rate + surplus / below`.
-        let mut bound: Option<Number> = None;
-        loop {
-            let reached = self.best_score(ranked, objective)?;
-            let demand =
-                reached.map(|score| self.demand(objective, score, true).ok_or(TooLarge::Numbers)).transpose()?;
-            let (term, floor) = demand
-                .as_ref()
-                .map_or((above, -UNLIMITED), |demand| (&demand.terms[0], demand.floor - demand.terms[0].constant));
-            let mut problem = space.clone();
-            problem.set_gain(term)?;
-            let answer = self.run(&self.prepare(problem)?, floor, ranked, &|_| None)?;
-            let Some(most) = answer.open_bound.or(answer.best.as_ref().map(|found| found.value)) else {
-                return Ok(None);
-            };
-            let (rate, weight) =
-                demand.as_ref().map_or((Number::ZERO, 1), |demand| (demand.threshold, demand.threshold.denominator()));
-            let least_below = space.least_of(below).max(1);
-            let surplus = weight
-                .checked_mul(least_below)
-                .and_then(|divisor| Number::fraction((most + term.constant).max(0), divisor));
-            bound = bound.into_iter().chain(surplus.and_then(|surplus| surplus.plus(rate))).min();
-            if let (Some(watcher), Some(bound), 0) = (self.watcher, bound, objective) {
-                let wanted = &self.model.objectives[objective];
-                watcher(
-                    self.best_score(ranked, objective)?.map(|score| wanted.oriented(score)),
-                    wanted.oriented(bound),
-                );
-            }
-            if ranked.is_stopped {
-                return Ok(bound);
-            }
-        }
     }
 
     /// The best plan so far, checked, with its idle options dropped down to these least counts.

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use crate::base::{Diagnostic, Result};
+use crate::model::Score;
 use crate::outcome::{Outcome, Plan, Proof, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
@@ -25,7 +26,14 @@ pub(crate) fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn 
         let error = Diagnostic::error("a frontier needs two objectives to trade against each other");
         return Err(error.hint("add a second one, such as `then minimize cost`"));
     }
-    let mut settings = Settings { ignores_within: true, watcher: None, ..settings.for_series() };
+    // "Better on a leximin" is no linear rule, so a leximin is solved for, and the other objective is stepped through.
+    let is_leximin = |objective: usize| matches!(scenario.model.objectives[objective].score, Score::Leximin(_));
+    let stepped = [1, 0].into_iter().find(|&objective| !is_leximin(objective)).ok_or_else(|| {
+        Diagnostic::error("a frontier cannot trade two leximins against each other")
+            .hint("use `min` or `max` for one of them")
+    })?;
+    let order = [1 - stepped, stepped].into_iter().chain(2..scenario.model.objectives.len()).collect();
+    let mut settings = Settings { strict_order: Some(order), watcher: None, ..settings.for_series() };
     let (mut plans, mut proof, mut narrowed) = (Vec::new(), Proof::Exact, scenario.clone());
     let mut warnings = Vec::new();
     loop {
@@ -35,12 +43,15 @@ pub(crate) fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn 
         let found = last.plans.pop().filter(|_| last.status == Status::Optimal);
         plans.extend(found.clone());
         let Some(plan) = found.filter(|_| !last.stopped && !settings.budget().is_spent()) else {
+            if stepped == 0 {
+                plans.reverse();
+            }
             let is_complete = last.status == Status::Infeasible;
             return Ok(Frontier { plans, is_complete, proof, last: Outcome { warnings, ..last } });
         };
         progress(plans.len());
         let mut space = (*scenario.base).clone();
-        scenario.decider(&settings, settings.budget()).require(&mut space, 1, plan.scores()[1], true)?;
+        scenario.decider(&settings, settings.budget()).require(&mut space, stepped, plan.scores()[stepped], true)?;
         narrowed.base = Arc::new(space);
         // The added rule is not the user's, so a specialised solver that was asked for need not fit it.
         settings.solver.take_if(|solver| !matches!(solver, Solver::Search | Solver::Mip));

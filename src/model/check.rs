@@ -2,7 +2,7 @@
 //!
 //! Each function here takes the counts of the options, [completed](Model::completed) with the helpers' values.
 
-use super::{Logic, Model, Number, Score};
+use super::{Logic, Model, Number, Objective, Score};
 
 /// One way in which a plan is not valid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,9 +66,26 @@ impl Model {
         self.objectives.iter().map(|objective| parts(&objective.score)).collect()
     }
 
-    /// Each objective's score, rounded as written, on a valid plan. `None` if one does not fit in a number.
+    /// Each objective's score, rounded as written, on a valid plan, and then the levels of each leximin. `None` if
+    /// one does not fit in a number.
     pub fn scores(&self, counts: &[i64]) -> Option<Vec<Number>> {
-        let parts = self.score_parts(counts);
-        self.objectives.iter().zip(parts).map(|(wanted, parts)| wanted.rounded(wanted.score.combine(&parts)?)).collect()
+        let (parts, mut levels) = (self.score_parts(counts), Vec::new());
+        let score = |(wanted, parts): (&Objective, Vec<i128>)| {
+            levels.extend(wanted.score.levels(&parts)?);
+            wanted.rounded(wanted.score.combine(&parts)?)
+        };
+        let scores: Vec<Number> = self.objectives.iter().zip(parts).map(score).collect::<Option<_>>()?;
+        Some([scores, levels].concat())
+    }
+
+    /// The part of the scores by which one objective compares plans.
+    pub fn levels<'a>(&self, scores: &'a [Number], objective: usize) -> &'a [Number] {
+        let count = |wanted: &Objective| if let Score::Leximin(parts) = &wanted.score { parts.len() } else { 0 };
+        match count(&self.objectives[objective]) {
+            0 => &scores[objective..=objective],
+            own => {
+                &scores[self.objectives.len() + self.objectives[..objective].iter().map(count).sum::<usize>()..][..own]
+            }
+        }
     }
 }

@@ -7,6 +7,8 @@ pub(crate) enum Score {
     Linear(Linear),
     /// The least of several terms, which share one denominator.
     Least(Vec<Linear>),
+    /// Such terms, compared by the least of them, then by the next, and so on. The score is the least.
+    Leximin(Vec<Linear>),
     /// The first term over the second. They share one denominator.
     Ratio([Linear; 2]),
 }
@@ -42,7 +44,7 @@ impl Score {
     pub fn parts(&self) -> &[Linear] {
         match self {
             Score::Linear(linear) => std::slice::from_ref(linear),
-            Score::Least(parts) => parts,
+            Score::Least(parts) | Score::Leximin(parts) => parts,
             Score::Ratio(parts) => parts,
         }
     }
@@ -53,6 +55,14 @@ impl Score {
             Score::Ratio(_) => Number::fraction(numerators[0], numerators[1]),
             _ => Number::fraction(*numerators.iter().min()?, self.parts()[0].denominator),
         }
+    }
+
+    /// What decides between equal scores: a leximin's amounts in rising order, and for any other kind nothing.
+    pub fn levels(&self, numerators: &[i128]) -> Option<Vec<Number>> {
+        let Score::Leximin(parts) = self else { return Some(Vec::new()) };
+        let mut sorted = numerators.to_vec();
+        sorted.sort_unstable();
+        sorted.into_iter().map(|numerator| Number::fraction(numerator, parts[0].denominator)).collect()
     }
 }
 

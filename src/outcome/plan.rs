@@ -173,6 +173,13 @@ impl Plan {
         self.model().objectives.iter().zip(self.scores()).map(|(objective, &score)| objective.oriented(score)).collect()
     }
 
+    /// All the amounts of a `leximin` or a `leximax`, in the order that they are compared. Any other objective has
+    /// its one value. `None` if there are not that many objectives.
+    pub fn objective_values(&self, objective: usize) -> Option<Vec<Number>> {
+        let wanted = self.model().objectives.get(objective)?;
+        Some(self.model().levels(self.scores(), objective).iter().map(|&level| wanted.oriented(level)).collect())
+    }
+
     /// The options taken, in the order they were declared.
     pub fn chosen(&self) -> impl Iterator<Item = Chosen> + '_ {
         self.choice().iter().map(|(option, count)| self.describe(option, count))

@@ -72,6 +72,12 @@ fn with_objective(scenario: &Scenario) -> Result<(Problem, i128, i128)> {
         Score::Ratio(_) => {
             return Err(refusal(format!("a ratio, such as {written}"), "export a difference, such as `sales - cost`"));
         }
+        Score::Leximin(_) => {
+            return Err(refusal(
+                format!("a leximin, such as {written}"),
+                "export its first step: `min(…)` or `max(…)`",
+            ));
+        }
         _ if objective.places.is_some() => {
             return Err(refusal(format!("rounding, such as {written}"), "leave `round` out"));
         }

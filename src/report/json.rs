@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 use crate::base::{Diagnostic, steers_terminal};
 use crate::compile::Setting;
 use crate::explain::{Audit, Broken, Frontier, Overview, Point, Sweep, Why};
-use crate::model::{Model, Number};
+use crate::model::{Model, Number, Objective, Score};
 use crate::outcome::{Change, Chosen, Conflict, Key, Outcome, Plan, Rule, Status, Turn};
 
 /// Past this many turns, a schedule has one row for all the turns of an option.
@@ -81,8 +81,13 @@ pub(crate) fn written(value: &impl Serialize, is_indented: bool) -> String {
 
 fn plan(plan: &Plan) -> impl Serialize {
     let model = plan.model();
-    let objective = |(wanted, value): (&crate::model::Objective, Number)| {
-        object! { goal: wanted.goal.clone(), value: Decimal(value), exact: value.to_fraction(); label: wanted.label.clone() }
+    let objective = |(position, (wanted, value)): (usize, (&Objective, Number))| {
+        let values = plan.objective_values(position).filter(|_| matches!(wanted.score, Score::Leximin(_)));
+        object! {
+            goal: wanted.goal.clone(), value: Decimal(value), exact: value.to_fraction();
+            label: wanted.label.clone(),
+            values: values.map(|values| values.into_iter().map(Decimal).collect::<Vec<_>>())
+        }
     };
     let amounts: Vec<_> = plan.amounts().map(|(name, value)| (name.to_owned(), Decimal(value))).collect();
     let chosen = |Chosen { option, family, keys, quantity, .. }| {
@@ -94,7 +99,7 @@ fn plan(plan: &Plan) -> impl Serialize {
     };
     let total = |&attribute: &u32| Some((model.attribute_name(attribute), Decimal(plan.total_of(attribute)?)));
     object! {
-        objectives: model.objectives.iter().zip(plan.objectives()).map(objective).collect::<Vec<_>>(),
+        objectives: model.objectives.iter().zip(plan.objectives()).enumerate().map(objective).collect::<Vec<_>>(),
         chosen: Stream(move || plan.chosen().map(chosen)),
         totals: Pairs(model.totalled.iter().filter_map(total).collect()),
         schedule: Stream(move || schedule(plan));

@@ -6,21 +6,38 @@ use unicode_width::UnicodeWidthChar;
 
 use super::figures::{difference, figure, glossed};
 use super::listing::{self, Extra};
-use super::page::{Page, Tone};
+use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use crate::base::plural;
 use crate::model::{Model, Number, Resource};
 use crate::outcome::{Plan, Stretch};
 
 const BAR_WIDTH: usize = 20;
+const LEVELS_ON_TERMINAL: usize = 8;
 const LINES_ON_TERMINAL: usize = 20;
 
 pub(super) fn objectives(page: &mut Page, plan: &Plan) {
     let mut table = Table::new([Align::Left; 2]);
-    for (objective, value) in plan.model().objectives.iter().zip(plan.objectives()) {
-        table.cells([objective.title(), glossed(value)]);
+    for (position, objective) in plan.model().objectives.iter().enumerate() {
+        let values = plan.objective_values(position).unwrap_or_default().into_iter();
+        table.cells([objective.title(), levels(page.style, values.map(glossed))]);
     }
     page.table(&table);
+}
+
+/// An objective's value, or those of a leximin.
+fn levels(style: Style, mut values: impl Iterator<Item = String>) -> String {
+    match (values.next().unwrap_or_default(), style.joined(values, LEVELS_ON_TERMINAL)) {
+        (only, rest) if rest.is_empty() => only,
+        (first, rest) => format!("{first}, then {rest}"),
+    }
+}
+
+/// A cell for each objective.
+pub(super) fn values(style: Style, plan: &Plan) -> impl Iterator<Item = String> {
+    (0..)
+        .map_while(|objective| plan.objective_values(objective))
+        .map(move |values| levels(style, values.into_iter().map(figure)))
 }
 
 pub(super) fn body(page: &mut Page, plan: &Plan) {

@@ -118,7 +118,7 @@ pub(crate) fn frontier(style: Style, frontier: &Frontier) -> String {
     let (mut table, shown) = (Table::with_header(&columns), frontier.plans.len().min(style.room(ROWS_ON_TERMINAL)));
     for (position, plan) in frontier.plans[..shown].iter().enumerate() {
         let change = position.checked_sub(1).map(|before| Change::between(&frontier.plans[before], plan));
-        table.cells(plan.objectives().into_iter().map(figure));
+        table.cells(super::plan::values(style, plan));
         table.cell(&plan_cell(style, plan, change.as_ref()));
     }
     page.gap();

@@ -8,7 +8,7 @@ use super::page::{Page, Style, Tone};
 use super::plan;
 use super::table::{Align, Table};
 
-use crate::model::{Number, with_values};
+use crate::model::{Number, Score, with_values};
 use crate::outcome::{Change, Conflict, Outcome, Plan, Proof, Rule, Settlement, Status};
 
 const PLANS_ON_TERMINAL: usize = 20;
@@ -143,7 +143,7 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
             NAMES_ON_TERMINAL,
         );
         table.cell(&format!("{number}"));
-        table.cells(plan.objectives().into_iter().filter(|_| !are_tied).map(figure));
+        table.cells(plan::values(page.style, plan).filter(|_| !are_tied));
         let bent =
             plan.misses().into_iter().map(|(bend, miss)| format!("{} by {}", model.rule_name(bend.rule), figure(miss)));
         let bent =
@@ -190,6 +190,12 @@ pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, s
     changed.take(page.style.room(PLANS_ON_TERMINAL)).for_each(|(name, total)| row(&name, before.total(&name), total));
     if table.rows() > 1 {
         page.table(&table);
+    }
+    for (position, objective) in new.objectives.iter().enumerate() {
+        let [was, is] = [before, after].map(|plan| plan::values(page.style, plan).nth(position).unwrap_or_default());
+        if matches!(objective.score, Score::Leximin(_)) && was != is && !was.is_empty() {
+            page.line(format!("  {}: {is} in place of {was}", objective.subject()));
+        }
     }
     let bent = |plan: &Plan| -> IndexMap<String, Number> {
         plan.misses().into_iter().map(|(bend, miss)| (plan.model().rule_name(bend.rule), miss)).collect()

@@ -222,7 +222,7 @@ impl Prepared {
 }
 
 /// The greatest number that divides all the amounts, or 1 if they are all 0.
-fn common_unit(amounts: impl IntoIterator<Item = i128>) -> i128 {
+pub(crate) fn common_unit(amounts: impl IntoIterator<Item = i128>) -> i128 {
     let mut unit = 0;
     for amount in amounts {
         unit = num_integer::gcd(unit, amount);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Problem, common_unit};
-use crate::model::{Linear, MAX_MAGNITUDE, NO_RULE, Rows, UNLIMITED};
+use crate::model::{Linear, MAX_MAGNITUDE, NO_RULE, Rows, UNLIMITED, helper_end};
 
 /// The most helper variables that finishing times may take.
 const MOST_STEPS: usize = 4_000_000;
@@ -62,6 +62,15 @@ impl Problem {
         Ok(())
     }
 
+    /// A new variable. Where ranges only stand for infinity, so may its own.
+    pub fn add_whole(&mut self, least: i128, most: i128) -> Result<u32, TooLarge> {
+        if !self.endless.is_empty() {
+            return Ok(self.add_variable(helper_end(least), helper_end(most)));
+        }
+        let fits = least.abs().max(most.abs()) < 1 << 62;
+        fits.then(|| self.add_variable(least as i64, most as i64)).ok_or(TooLarge::Numbers)
+    }
+
     /// Makes the least of the terms' numerators the value to maximize, by way of a helper below them all.
     pub fn set_gain_to_least(&mut self, terms: &[Linear]) -> Result<(), TooLarge> {
         terms.iter().try_for_each(|term| self.check_size(term))?;
@@ -69,11 +78,9 @@ impl Problem {
         // Counting in the amounts' common unit lets bounds round down to values that can occur.
         let amounts = terms.iter().flat_map(|term| term.coefficients.iter().chain([&term.constant, &term.finish]));
         let unit = common_unit(amounts.copied());
-        let least_end = |sign: i128| {
-            let end = terms.iter().map(|term| end(term, sign) / unit).min().filter(|end| end.abs() < 1 << 62);
-            end.map(|end| end as i64).ok_or(TooLarge::Numbers)
-        };
-        let least = self.add_variable(least_end(-1)?, least_end(1)?);
+        let least_end = |sign: i128| terms.iter().map(|term| end(term, sign) / unit).min().unwrap_or(0);
+        let (low, high) = (least_end(-1), least_end(1));
+        let least = self.add_whole(low, high)?;
         for term in terms {
             let mut surplus = term.clone();
             surplus.options.push(least);

@@ -75,3 +75,27 @@ fn an_or_between_options_keeps_the_cut_solver() {
     );
     assert_eq!((best(&folder).as_str(), &folder.json(&["s.allot"])["solver"]), ("6", &"cut".into()));
 }
+
+const GIFTS: &str = "for who in 1..3, item in 1..4 {
+      option give[who: who, item: item] { points: (who * 7 + item * item * who) mod 11, price: who * item }
+    }
+    choose one of give per item\n";
+
+#[test]
+fn a_leximin_gives_all_its_values() {
+    let folder = Folder::with_scenario(&format!("{GIFTS}maximize leximin(points per who)\nthen minimize price"));
+    let objective = &folder.json(&["s.allot"])["plans"][0]["objectives"][0];
+    assert_eq!((&objective["value"], &objective["values"]), (&3.into(), &[3, 8, 10].into()));
+    assert!(folder.run(&["s.allot"]).stdout.contains("3, then 8, 10"));
+    let backwards = Folder::with_scenario(&format!("{GIFTS}minimize leximin(points per who)"));
+    backwards.run(&["s.allot"]).assert_fails(1, &["`maximize leximin(LIST)` or `minimize leximax(LIST)`"]);
+}
+
+#[test]
+fn the_worst_chosen_value_keeps_the_assignment_solver() {
+    let text = "choose at most 2 of give per who\nminimize max(points of give)\nthen minimize price";
+    let folder = Folder::with_scenario(&format!("{GIFTS}{text}"));
+    assert_eq!((best(&folder).as_str(), &folder.json(&["s.allot"])["solver"]), ("4", &"assignment".into()));
+    let none = format!("{PAIR}require a + b == 0\nmaximize 10 * max(cost of a, b) + min(cost of a, b)");
+    assert_eq!(best(&Folder::with_scenario(&none)), "34");
+}
