@@ -45,6 +45,7 @@ pub struct Settings {
     pub(crate) time_limit: Option<Duration>,
     /// When the time limit started to run, if before the solve.
     pub(crate) started: Option<Instant>,
+    pub(crate) gap: Option<Number>,
     pub(crate) cancel: Cancel,
     pub(crate) solver: Option<Solver>,
     pub(crate) all_ties: bool,
@@ -68,6 +69,12 @@ impl Settings {
     /// Stops after this long, with the best plan so far.
     pub fn time_limit(self, limit: Duration) -> Settings {
         Settings { time_limit: Some(limit), ..self }
+    }
+
+    /// Stops once the plan is proven to be within this share of the best: `0.01` is 1%. The status is then
+    /// [`Feasible`](crate::Status::Feasible), unless the plan was proven best on the way. Each ranked objective gets this much room.
+    pub fn gap(self, share: f64) -> Settings {
+        Settings { gap: Number::parse(&format!("{share:.12}")).filter(|&share| share > Number::ZERO), ..self }
     }
 
     /// Stops when this handle is cancelled.
@@ -129,6 +136,6 @@ impl Settings {
 
     pub(crate) fn budget(&self) -> Budget<'_> {
         let deadline = self.time_limit.and_then(|limit| self.started.unwrap_or_else(Instant::now).checked_add(limit));
-        Budget { deadline, cancel: &self.cancel.0, watcher: None, most_nodes: None }
+        Budget { deadline, cancel: &self.cancel.0, watcher: None, most_nodes: None, is_content: None }
     }
 }

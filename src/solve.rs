@@ -19,6 +19,7 @@ impl Scenario {
         let (started, budget) = (Instant::now(), settings.budget());
         let judges = self.judges(settings, budget)?;
         let mut decider = self.decider(settings, budget);
+        decider.gap = settings.gap;
         decider.watcher = settings.watcher.as_deref().map(|watcher| watcher as _);
         let strict = |order: &Vec<usize>| order.iter().copied().map(Stage::strict).collect();
         let stages = settings.strict_order.as_ref().map_or_else(|| decider.stages(), strict);
@@ -30,8 +31,12 @@ impl Scenario {
             proof: if ranked.is_numeric { Proof::Numeric } else { Proof::Exact },
             solver,
             plans: best.iter().map(|best| self.plan(best.clone())).collect(),
-            bound: ranked.bound.filter(|_| ranked.is_stopped).map(|bound| self.model.objectives[0].oriented(bound)),
+            bound: ranked
+                .bound
+                .filter(|_| ranked.is_stopped || ranked.is_near)
+                .map(|bound| self.model.objectives[0].oriented(bound)),
             stopped: ranked.is_stopped,
+            gap: settings.gap.filter(|_| ranked.is_near && !ranked.is_stopped),
             ties: None,
             conflict: None,
             warnings: Vec::new(),
@@ -39,10 +44,22 @@ impl Scenario {
             elapsed: started.elapsed(),
         };
         match (outcome.status, best) {
-            (Status::Optimal, Some(best)) => Plans { scenario: self, settings, decider: &decider, judges: &judges }
-                .add(&mut ranked, best, &mut outcome)?,
+            (Status::Optimal, Some(best)) => {
+                // The runners-up must be in their true order.
+                decider.gap = None;
+                Plans { scenario: self, settings, decider: &decider, judges: &judges }.add(
+                    &mut ranked,
+                    best,
+                    &mut outcome,
+                )?
+            }
             (Status::Infeasible, _) if !settings.skips_conflict => {
                 outcome.conflict = Some(conflict::conflict(&self.model, self.pin, budget)?)
+            }
+            _ if outcome.gap.is_some() && (settings.all_ties || settings.top.is_some() || !judges.is_empty()) => {
+                let warning =
+                    Diagnostic::warning("the plan is not proven best, so no other plans were listed or compared");
+                outcome.warnings.push(warning.hint("ties, runners-up and tie-breaks need a solve without a gap"));
             }
             _ => {}
         }
@@ -73,8 +90,8 @@ impl Scenario {
 impl Ranked {
     pub(crate) fn status(&self) -> Status {
         match (self.has_plan(), self.is_stopped) {
-            (true, false) => Status::Optimal,
-            (true, true) => Status::Feasible,
+            (true, false) if !self.is_near => Status::Optimal,
+            (true, _) => Status::Feasible,
             (false, false) => Status::Infeasible,
             (false, true) => Status::Unknown,
         }

@@ -10,7 +10,8 @@ use super::examples::Example;
 use crate::base::nearest;
 use crate::classic::Kind;
 use crate::explain::Range;
-use crate::front::{seconds, setting};
+use crate::front::{gap, seconds, setting};
+use crate::model::Number;
 use crate::report::ExportFormat;
 use crate::solvers::Solver;
 
@@ -173,6 +174,9 @@ pub(super) struct Shared {
     /// Stop solving after this long, with the best plan so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
+    /// Stop once the plan is proven to be this close to the best, such as 1%
+    #[arg(long, value_name = "PERCENT", value_parser = gap)]
+    pub gap: Option<Number>,
     /// Decide ties with this Rhai script, in place of the scenario's; several apply in order
     #[arg(long, value_name = "FILE")]
     pub tiebreak: Vec<PathBuf>,

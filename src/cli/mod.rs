@@ -117,7 +117,8 @@ impl Shared {
 
     fn limits_and_solver(&self) -> Settings {
         let max_ties = self.max_ties.map(|most| most as usize);
-        Settings { time_limit: self.time_limit, solver: self.solver, max_ties, ..Settings::new() }
+        let gap = self.gap.filter(|gap| !gap.is_zero());
+        Settings { time_limit: self.time_limit, gap, solver: self.solver, max_ties, ..Settings::new() }
     }
 
     fn settings(&self) -> Result<Settings> {

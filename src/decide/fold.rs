@@ -68,12 +68,15 @@ impl Decider<'_> {
             let fold = folds.remove(folds.len() - 1);
             let mut problem = space.clone();
             problem.set_gain(&fold.term)?;
+            // A gap is measured on one objective at a time.
             let has_small_weights = || {
-                fold.term
-                    .coefficients
-                    .iter()
-                    .chain([&fold.term.finish])
-                    .all(|weight| weight.abs() <= LARGEST_GENERAL_WEIGHT)
+                self.gap.is_none()
+                    && fold
+                        .term
+                        .coefficients
+                        .iter()
+                        .chain([&fold.term.finish])
+                        .all(|weight| weight.abs() <= LARGEST_GENERAL_WEIGHT)
             };
             match self.prepare(problem) {
                 prepared if folds.is_empty() => return Ok((fold, prepared?)),

@@ -1,5 +1,6 @@
 //! Raising the least of several amounts, and for a leximin then the next, and the next.
 
+use super::run::TO_THE_END;
 use super::{Decider, Ranked};
 use crate::base::Result;
 use crate::model::{Linear, Number, UNLIMITED};
@@ -24,20 +25,32 @@ impl Decider<'_> {
     }
 
     /// Returns a bound on the score, unless it is proven best.
-    pub(super) fn best_least(&self, terms: &[Linear], space: &Problem, ranked: &mut Ranked) -> Result<Option<Number>> {
+    pub(super) fn best_least(
+        &self,
+        objective: usize,
+        terms: &[Linear],
+        space: &Problem,
+        ranked: &mut Ranked,
+    ) -> Result<Option<Number>> {
         if let Some(bare) = self.prepare_bottleneck(terms, space) {
             return self.bisect(terms, &bare, ranked);
         }
         let known = terms.iter().filter_map(|term| self.reached(term, ranked)).min();
         let score = |value: i128| Number::fraction(value, terms[0].denominator);
-        let answer =
-            self.run(&self.prepare_least(terms, space)?, known.map_or(-UNLIMITED, |value| value + 1), ranked, &score)?;
+        let listener =
+            |best: Option<i128>, bound| self.is_near_enough(objective, best.or(known).and_then(score), score(bound));
+        let answer = self.run(
+            &self.prepare_least(terms, space)?,
+            known.map_or(-UNLIMITED, |value| value + 1),
+            ranked,
+            &listener,
+        )?;
         Ok(answer.open_bound.and_then(score))
     }
 
     fn bisect(&self, terms: &[Linear], bare: &Prepared, ranked: &mut Ranked) -> Result<Option<Number>> {
         if !ranked.has_plan() {
-            self.run(bare, -UNLIMITED, ranked, &|_| None)?;
+            self.run(bare, -UNLIMITED, ranked, TO_THE_END)?;
         }
         let space = bare.problem();
         let mut most = terms.iter().map(|term| term.ends(&|variable| space.ends(variable)).1).min().unwrap_or(0);
@@ -47,7 +60,7 @@ impl Decider<'_> {
         {
             let (mut trial, floor) = (space.clone(), most - (most - reached - 1) / 2);
             terms.iter().try_for_each(|term| trial.require_at_least(term, floor))?;
-            if self.run(&self.prepare(trial)?, -UNLIMITED, ranked, &|_| None)?.best.is_none() && !ranked.is_stopped {
+            if self.run(&self.prepare(trial)?, -UNLIMITED, ranked, TO_THE_END)?.best.is_none() && !ranked.is_stopped {
                 most = floor - 1;
             }
         }
@@ -58,11 +71,12 @@ impl Decider<'_> {
     /// highest level that all the others can reach. Both are linear in how far amounts fall short of a level.
     pub(super) fn best_leximin(
         &self,
+        objective: usize,
         terms: &[Linear],
         space: &Problem,
         ranked: &mut Ranked,
     ) -> Result<Option<Number>> {
-        let bound = self.best_least(terms, space, ranked)?;
+        let bound = self.best_least(objective, terms, space, ranked)?;
         if bound.is_some() || !ranked.has_plan() {
             return Ok(bound);
         }
@@ -79,7 +93,7 @@ impl Decider<'_> {
                 let mut problem = space.clone();
                 let missed = shortfall(&terms, &whole(level + 1), &mut problem)?;
                 problem.set_gain(&missed.affine(-1, 0))?;
-                self.run(&self.prepare(problem)?, 1 - shortfall_of(&amounts, level + 1), ranked, &|_| None)?;
+                self.run(&self.prepare(problem)?, 1 - shortfall_of(&amounts, level + 1), ranked, TO_THE_END)?;
             }
             settled = self.amounts(&terms, ranked).partition_point(|&amount| amount <= level);
         }
@@ -99,7 +113,7 @@ impl Decider<'_> {
         room.add_scaled(&shortfall(terms, &level, &mut problem)?, (-1).into()).ok_or(TooLarge::Numbers)?;
         problem.require_at_least(&room, 0)?;
         problem.set_gain(&level)?;
-        self.run(&self.prepare(problem)?, -UNLIMITED, ranked, &|_| None).map(drop)
+        self.run(&self.prepare(problem)?, -UNLIMITED, ranked, TO_THE_END).map(drop)
     }
 
     /// Keeps to the plans whose amounts are, in some order, those of the plan so far. That must be the best.

@@ -6,6 +6,7 @@ mod idle;
 mod least;
 mod ranked;
 mod ratio;
+mod run;
 mod ties;
 mod top;
 
@@ -43,6 +44,8 @@ pub(crate) struct Decider<'a> {
     pub base: &'a Problem,
     pub budget: Budget<'a>,
     pub watcher: Option<ProgressWatcher<'a>>,
+    /// How near to its best each objective need be, as a share.
+    pub gap: Option<Number>,
     forced: Option<Solver>,
     /// Only the first problem must fit a forced solver. Later ones carry rules that the user never wrote.
     must_fit: Cell<bool>,
@@ -74,7 +77,7 @@ impl<'a> Decider<'a> {
             _ => Cow::Borrowed(score),
         };
         let scores = model.objectives.iter().map(|objective| simplified(&objective.score)).collect();
-        Decider { model, base, budget, watcher: None, forced, must_fit: Cell::new(true), scores }
+        Decider { model, base, budget, watcher: None, gap: None, forced, must_fit: Cell::new(true), scores }
     }
 
     /// An objective's score in its simplest form.

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use super::run::TO_THE_END;
 use super::{Decider, Scored};
-use crate::base::{Diagnostic, Place, Result};
-use crate::model::{Choice, Linear, Number, Score, UNLIMITED};
-use crate::solvers::{Answer, Prepared, Problem, Solver, TooLarge};
+use crate::base::Result;
+use crate::model::{Linear, Number, Score, UNLIMITED};
+use crate::solvers::{Prepared, Problem, Solver, TooLarge};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
@@ -34,6 +35,8 @@ pub(crate) struct Ranked {
     /// The best plan so far: the count of each option, and then the value of each helper.
     pub(super) counts: Option<Vec<i64>>,
     pub is_stopped: bool,
+    /// Whether some objective was left within the gap of its best, without a proof that it is at it.
+    pub is_near: bool,
     /// The best score that the first stage's objective can have, if it has been worked on.
     pub bound: Option<Number>,
     pub is_numeric: bool,
@@ -79,7 +82,7 @@ impl Decider<'_> {
         let (mut ranked, mut space) = (Ranked::default(), Cow::Borrowed(space));
         if stages.is_empty() {
             let prepared = self.prepare(space.into_owned())?;
-            self.run(&prepared, -UNLIMITED, &mut ranked, &|_| None)?;
+            self.run(&prepared, -UNLIMITED, &mut ranked, TO_THE_END)?;
             ranked.tie_space = Some(TieSpace { prepared, best: 0, margin: 0, ranks_all: true });
             return Ok(ranked);
         }
@@ -88,13 +91,15 @@ impl Decider<'_> {
             ranked.tie_space = None;
             let (solved, bound) = match &*self.scores[objective] {
                 Score::Linear(term) => self.best_sum(term, stages, &space, &mut ranked)?,
-                Score::Least(terms) => (1, self.best_least(terms, &space, &mut ranked)?),
-                Score::Leximin(terms) => (1, self.best_leximin(terms, &space, &mut ranked)?),
+                Score::Least(terms) => (1, self.best_least(objective, terms, &space, &mut ranked)?),
+                Score::Leximin(terms) => (1, self.best_leximin(objective, terms, &space, &mut ranked)?),
                 Score::Ratio([above, below]) => (1, self.best_ratio(objective, above, below, &space, &mut ranked)?),
             };
             let (done, rest) = stages.split_at(solved);
+            ranked.is_near |= bound.is_some() && !ranked.is_stopped;
             if is_first {
-                let bound = if ranked.is_stopped { bound } else { self.best_score(&ranked, objective)? };
+                let bound =
+                    if ranked.is_stopped || ranked.is_near { bound } else { self.best_score(&ranked, objective)? };
                 ranked.bound = bound.and_then(|bound| self.model.objectives[objective].rounded(bound));
             }
             if ranked.is_stopped || ranked.counts.is_none() || rest.is_empty() {
@@ -129,67 +134,13 @@ impl Decider<'_> {
         Ok(())
     }
 
-    /// Runs one solve and takes in its answer. `score` turns the problem's values into the objective's.
-    pub(super) fn run(
-        &self,
-        prepared: &Prepared,
-        floor: i128,
-        ranked: &mut Ranked,
-        score: &dyn Fn(i128) -> Option<Number>,
-    ) -> Result<Answer> {
-        let is_first = ranked.solver.is_none();
-        let relay = |best: Option<i128>, bound: i128| {
-            if let (Some(watcher), Some(objective), Some(bound)) =
-                (self.watcher, self.model.objectives.first(), score(bound))
-            {
-                watcher(best.and_then(score).map(|best| objective.oriented(best)), objective.oriented(bound));
-            }
-        };
-        let mut answer =
-            prepared.solve(floor, self.budget.watched_by((is_first && self.watcher.is_some()).then_some(&relay)))?;
-        self.relax();
-        if is_first {
-            ranked.solver = Some(match answer.handover {
-                Some(cause) => (Solver::Search, cause.to_owned()),
-                None if answer.is_numeric && prepared.solver() == Solver::Search => {
-                    (Solver::Mip, "`search` found no quick proof".into())
-                }
-                None => (
-                    self.forced.filter(|_| prepared.is_contradiction()).unwrap_or(prepared.solver()),
-                    prepared.reason(),
-                ),
-            });
-        }
-        if let Some(found) = &mut answer.best {
-            ranked.counts = Some(self.within_limits(self.model.completed(std::mem::take(&mut found.counts)))?);
-        }
-        ranked.is_numeric |= answer.is_numeric;
-        ranked.is_stopped = answer.open_bound.is_some();
-        Ok(answer)
-    }
-
-    /// Refuses a plan that only the limit on `up to infinity` may have kept from being better still.
-    fn within_limits(&self, mut values: Vec<i64>) -> Result<Vec<i64>> {
-        let model = self.model;
-        if model.runaway(&values).is_some() {
-            let choice = Choice::from_counts(&values[..model.option_count()]);
-            let leaner = super::without_idle(model, &choice, &self.base.lower, self.budget);
-            values = leaner.map_or(values, |leaner| model.completed(leaner));
-        }
-        let Some(option) = model.runaway(&values) else { return Ok(values) };
-        let (name, line) = (model.option_name(option), model.option_line(option));
-        Err(Diagnostic::error(format!("the objective can improve without end, by taking more and more of `{name}`"))
-            .at(Place::without_excerpt(&model.source_name, line, 1))
-            .hint("add a rule that limits it, or write `up to N`; `up to infinity` serves for plans of fewer than 1e12 steps"))
-    }
-
     /// A term's numerator on the plan so far.
     pub(super) fn reached(&self, term: &Linear, ranked: &Ranked) -> Option<i128> {
         let finish = |counts| if term.finish == 0 { 0 } else { self.model.queues.finish_sum(counts) };
         ranked.counts.as_ref().map(|counts| term.numerator_on(counts, finish(counts)))
     }
 
-    /// Solves one or more linear stages. Returns how many, and a bound on the first if it was stopped.
+    /// Solves one or more linear stages. Returns how many, and a bound on the first unless it is proven.
     fn best_sum(
         &self,
         term: &Linear,
@@ -201,7 +152,11 @@ impl Decider<'_> {
         let is_first = ranked.solver.is_none();
         let known = self.reached(&fold.term, ranked).map(|numerator| numerator - fold.term.constant);
         let score = |value: i128| Number::fraction(fold.first_within(value) + term.constant, term.denominator);
-        let answer = self.run(&prepared, known.map_or(-UNLIMITED, |value| value + 1), ranked, &score)?;
+        let listener = |best: Option<i128>, bound: i128| {
+            self.is_near_enough(stages[0].objective, best.or(known).and_then(score), score(bound))
+                && fold.objectives == 1
+        };
+        let answer = self.run(&prepared, known.map_or(-UNLIMITED, |value| value + 1), ranked, &listener)?;
         if let Some(best) = answer.best.map(|found| found.value).or(known) {
             let mut margin = 0;
             if self.places(stages[0].objective).is_some() {

@@ -28,7 +28,8 @@ pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) ->
     }
     let plan = scenario.plan(scenario.decider(settings, settings.budget()).checked(counts)?);
     let best = scenario.solve(&Settings { tiebreaks: Some(Vec::new()), ..settings.for_series() })?;
-    let is_best = !best.stopped && best.plans.first().is_some_and(|best| best.scores() == plan.scores());
+    let is_best =
+        !best.stopped && best.gap.is_none() && best.plans.first().is_some_and(|best| best.scores() == plan.scores());
     Ok(Audit::Valid { plan, best: Box::new(best), is_best })
 }
 

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::base::{Diagnostic, Result};
-use crate::model::Score;
+use crate::model::{Number, Score};
 use crate::outcome::{Outcome, Plan, Proof, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
@@ -17,6 +17,8 @@ pub(crate) struct Frontier {
     pub plans: Vec<Plan>,
     pub is_complete: bool,
     pub proof: Proof,
+    /// The gap, if some plan is only that near to the best.
+    pub gap: Option<Number>,
     /// The solve that found nothing more. If there are no plans, it says why.
     pub last: Outcome,
 }
@@ -35,19 +37,23 @@ pub(crate) fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn 
     let order = [1 - stepped, stepped].into_iter().chain(2..scenario.model.objectives.len()).collect();
     let mut settings = Settings { strict_order: Some(order), watcher: None, ..settings.for_series() };
     let (mut plans, mut proof, mut narrowed) = (Vec::new(), Proof::Exact, scenario.clone());
-    let mut warnings = Vec::new();
+    let (mut warnings, mut gap) = (Vec::new(), None);
     loop {
         let mut last = narrowed.solve(&settings)?;
         proof = if last.proof == Proof::Numeric { last.proof } else { proof };
         warnings = if warnings.is_empty() { std::mem::take(&mut last.warnings) } else { warnings };
-        let found = last.plans.pop().filter(|_| last.status == Status::Optimal);
+        gap = gap.or(last.gap);
+        let found = last.plans.pop().filter(|_| last.status == Status::Optimal || last.gap.is_some());
+        // A plan that was only near the best can be beaten on both counts by a later one.
+        let solved = |plan: &Plan| scenario.model.levels(plan.scores(), 1 - stepped).to_vec();
+        while plans.pop_if(|earlier| found.as_ref().is_some_and(|found| solved(found) >= solved(earlier))).is_some() {}
         plans.extend(found.clone());
         let Some(plan) = found.filter(|_| !last.stopped && !settings.budget().is_spent()) else {
             if stepped == 0 {
                 plans.reverse();
             }
             let is_complete = last.status == Status::Infeasible;
-            return Ok(Frontier { plans, is_complete, proof, last: Outcome { warnings, ..last } });
+            return Ok(Frontier { plans, is_complete, proof, gap, last: Outcome { warnings, ..last } });
         };
         progress(plans.len());
         let mut space = (*scenario.base).clone();

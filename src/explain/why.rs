@@ -25,7 +25,7 @@ pub(crate) fn why(scenario: &Scenario, settings: &Settings, typed: &str) -> Resu
     let best = scenario.solve(&settings)?;
     let is_chosen = best.plans.first().is_some_and(|plan| plan.choice().count(option) > 0);
     let mut why = Why { option: model.option_name(option), is_chosen, best, reversed: None, tie: None };
-    if why.best.status != Status::Optimal {
+    if why.best.status != Status::Optimal && why.best.gap.is_none() {
         return Ok(why);
     }
     let pin = if is_chosen { Pin { option, least: 0, most: 0 } } else { Pin { option, least: 1, most: i64::MAX } };

@@ -55,7 +55,7 @@ impl Commands<'_> {
     fn remark_on(&self, outcome: &Outcome) {
         self.output.warn(&outcome.warnings);
         if self.output.format == Format::Csv
-            && (Exit::of(outcome) != Exit::Done || outcome.proof == crate::Proof::Numeric)
+            && (Exit::of(outcome) != Exit::Done || outcome.gap.is_some() || outcome.proof == crate::Proof::Numeric)
         {
             to_stderr(text::summary(outcome).trim_end());
         }

@@ -11,4 +11,4 @@ pub(crate) use commands::Commands;
 pub(crate) use files::{read_input, write_atomically};
 pub(crate) use interrupt::Interrupt;
 pub(crate) use output::{Exit, Format, Output};
-pub(crate) use values::{seconds, setting};
+pub(crate) use values::{gap, seconds, setting};

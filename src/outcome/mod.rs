@@ -20,7 +20,7 @@ use crate::solvers::Solver;
 pub enum Status {
     /// The first plan is proven best.
     Optimal,
-    /// Stopped with a valid plan that is not proven best.
+    /// Stopped, by a limit or at the gap, with a valid plan that is not proven best.
     Feasible,
     /// No valid plan exists.
     Infeasible,
@@ -51,10 +51,12 @@ pub struct Outcome {
     pub solver: Solver,
     /// The plans, best first. There is at most one, unless all ties or the K best were asked for.
     pub plans: Vec<Plan>,
-    /// After a stop, the best value that the first objective could still have.
+    /// Unless the plan is proven best, the best value that the first objective could still have.
     pub bound: Option<Number>,
     /// Whether a limit or a cancel ended the work early. A proven plan can still have its ties cut short.
     pub stopped: bool,
+    /// If the solve ended because the plan was near enough to the best, the share that was asked for.
+    pub gap: Option<Number>,
     /// The ties, if they were listed.
     pub ties: Option<Ties>,
     /// Why there is no valid plan, if there is none.

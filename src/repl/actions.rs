@@ -9,7 +9,7 @@ use super::session::{Edit, Session, Shown, State};
 use crate::base::{Diagnostic, Result};
 use crate::compile::{self, Setting};
 use crate::explain::Range;
-use crate::front::{Commands, Format, seconds, setting};
+use crate::front::{self, Commands, Format, seconds, setting};
 use crate::outcome::Plan;
 use crate::report::json;
 use crate::solvers::Solver;
@@ -22,7 +22,11 @@ fn solve_with(session: &mut Session, commands: Commands) -> Result<()> {
     let scenario = session.scenario()?;
     let outcome = commands.solve(&scenario, session.last_plan.as_ref().map(|shown| &shown.plan))?;
     if let Some(plan) = outcome.plans.into_iter().next() {
-        session.last_plan = Some(Shown { plan, text: session.state.draft.text(), is_proven: !outcome.stopped });
+        session.last_plan = Some(Shown {
+            plan,
+            text: session.state.draft.text(),
+            is_proven: !outcome.stopped && outcome.gap.is_none(),
+        });
     }
     session.compiled = Some(scenario);
     Ok(())
@@ -102,6 +106,9 @@ pub(super) fn evaluate(session: &mut Session, expression: &str) -> Result<()> {
             }
             None => {
                 let outcome = commands.watched(|settings, _| scenario.solve(settings))?;
+                if outcome.gap.is_some() {
+                    commands.output.note("On a plan that is not proven best:");
+                }
                 let plan = outcome.plans.into_iter().next().filter(|_| !outcome.stopped);
                 plan.ok_or_else(|| Diagnostic::error("this needs a plan, and there is none").hint("`:solve` says why"))?
             }
@@ -150,6 +157,12 @@ pub(super) fn solver(session: &mut Session, name: &str) -> Result<()> {
 pub(super) fn limit(session: &mut Session, time: &str) -> Result<()> {
     let time_limit = (time != "off").then(|| seconds(time).map_err(|hint| misread(time, hint))).transpose()?;
     session.commit(State { time_limit, ..session.state.clone() }, None);
+    Ok(())
+}
+
+pub(super) fn gap(session: &mut Session, share: &str) -> Result<()> {
+    let gap = (share != "off").then(|| front::gap(share).map_err(|hint| misread(share, hint))).transpose()?;
+    session.commit(State { gap: gap.filter(|gap| !gap.is_zero()), ..session.state.clone() }, None);
     Ok(())
 }
 

@@ -41,7 +41,7 @@ const fn command(
 const SOLVERS: Takes = Takes::Word(&["auto", "knapsack", "cut", "assignment", "search", "mip"]);
 const KINDS: Takes = Takes::WordOrFile(&["divisions", "contest", "orders", "features"]);
 
-pub(super) static COMMANDS: [Command; 27] = [
+pub(super) static COMMANDS: [Command; 28] = [
     command("solve", "", Takes::Nothing, "Solve, and show what changed since the last plan", actions::solve),
     command("ties", "", Takes::Nothing, "List every tied best plan", actions::ties),
     command("top", "K", Takes::Text, "List the K best plans", actions::top),
@@ -74,6 +74,7 @@ pub(super) static COMMANDS: [Command; 27] = [
     ),
     command("solver", "NAME|auto", SOLVERS, "Use one solver, or let Allot pick", actions::solver),
     command("limit", "SECONDS|off", Takes::Word(&["off"]), "Stop each solve after this long", actions::limit),
+    command("gap", "PERCENT|off", Takes::Word(&["off"]), "Stop each solve this close to the best", actions::gap),
     command("load", "FILE", Takes::File, "Start from a scenario's file", files::load),
     command("reload", "", Takes::Nothing, "Read that file again, and keep the changes made here", files::reload),
     command("classic", "KIND FILE [CASE]", KINDS, "Start from a case in a classic format", files::classic),

@@ -10,6 +10,7 @@ use super::set;
 use crate::base::{Diagnostic, Limits, Result, Source, unknown_option};
 use crate::compile::Inputs;
 use crate::front::{Commands, Format, read_input};
+use crate::model::Number;
 use crate::outcome::Plan;
 use crate::scenario::{Loader, Scenario};
 use crate::solvers::Solver;
@@ -42,13 +43,23 @@ pub(super) struct State {
     pub own_files: Vec<(PathBuf, Rc<str>)>,
     pub solver: Option<Solver>,
     pub time_limit: Option<Duration>,
+    pub gap: Option<Number>,
     pub format: Format,
 }
 
 impl State {
     pub fn empty(format: Format) -> State {
         let (edits, own_files) = (Vec::new(), Vec::new());
-        State { draft: Draft::default(), file: None, edits, own_files, solver: None, time_limit: None, format }
+        State {
+            draft: Draft::default(),
+            file: None,
+            edits,
+            own_files,
+            solver: None,
+            time_limit: None,
+            gap: None,
+            format,
+        }
     }
 }
 
@@ -78,7 +89,7 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(base: Commands<'a>, limits: Limits) -> Session<'a> {
         let (solver, time_limit, format) = (base.settings.solver, base.settings.time_limit, base.output.format);
-        let state = State { solver, time_limit, ..State::empty(format) };
+        let state = State { solver, time_limit, gap: base.settings.gap, ..State::empty(format) };
         let (undo, entry) = (Vec::new(), String::new());
         Session { state, undo, entry, limits, last_plan: None, compiled: None, has_ended: false, base }
     }
@@ -86,6 +97,7 @@ impl<'a> Session<'a> {
     pub fn commands(&self) -> Commands<'a> {
         let mut commands = self.base.clone();
         (commands.settings.solver, commands.settings.time_limit) = (self.state.solver, self.state.time_limit);
+        commands.settings.gap = self.state.gap;
         commands.output.format = self.state.format;
         commands
     }

@@ -4,7 +4,7 @@ use super::editor::live_names;
 use super::session::Session;
 use crate::base::{Diagnostic, Result, did_you_mean, printable};
 use crate::model::{Model, Resource, Typed};
-use crate::report::{Style, listing};
+use crate::report::{Style, listing, percentage};
 
 pub(super) fn show(session: &mut Session, name: &str) -> Result<()> {
     let output = session.commands().output;
@@ -36,7 +36,8 @@ fn scenario(session: &Session) -> String {
     let empty = text.is_empty().then(|| "The scenario is empty. `:help` shows how to start.".to_owned());
     let solver = state.solver.map(|solver| format!("Solver: {solver}"));
     let limit = state.time_limit.map(|limit| format!("Time limit: {} s", limit.as_secs_f64()));
-    numbered.chain(empty).chain(solver).chain(limit).map(|line| format!("{}\n", line.trim_end())).collect()
+    let gap = state.gap.map(|gap| format!("Gap: {}", percentage(gap)));
+    numbered.chain(empty).chain(solver).chain(limit).chain(gap).map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
 fn table(style: Style, model: &Model, name: &str) -> Option<String> {

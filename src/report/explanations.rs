@@ -1,6 +1,6 @@
 //! The reports of `why` and `check`, for people.
 
-use super::figures::figure;
+use super::figures::{figure, percentage};
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use super::text::{self, comparison, rule_cells};
@@ -17,7 +17,9 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
     };
     let (mut page, option) = (Page::new(style), &why.option);
     let (state, reversal) = if why.is_chosen { ("in", "Leaving it out") } else { ("not in", "Taking it") };
-    page.toned(Tone::Strong, format!("{option} is {state} the best plan."));
+    let near = |outcome: &Outcome| outcome.gap.map(|gap| format!("within {} of the best", percentage(gap)));
+    let which = near(&why.best).map_or("the best plan".into(), |near| format!("a plan that is {near}"));
+    page.toned(Tone::Strong, format!("{option} is {state} {which}."));
     match (reversed.status, &why.tie) {
         (Status::Infeasible, _) => page.line(format!("{reversal} is not possible.")),
         (Status::Unknown, _) => page.line("Stopped early, before any plan with the opposite decision was found."),
@@ -30,6 +32,9 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
             }
             _ => format!("{reversal} loses nothing: it is a tie. {}", text::settled(settlement)),
         }),
+        (Status::Feasible, _) if let Some(near) = near(reversed) => {
+            page.line(format!("{reversal} gives this, which is {near} that it can give:"))
+        }
         (Status::Feasible, _) => {
             page.line(format!("{reversal} gives at least this. The search stopped early, so it is not proven best:"))
         }
@@ -38,7 +43,12 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
     match (reversed.plans.first(), &reversed.conflict) {
         (Some(other), _) => {
             page.gap();
-            comparison(&mut page, &why.best.plans[0], other, ["best", "reversed"]);
+            comparison(
+                &mut page,
+                &why.best.plans[0],
+                other,
+                [if why.best.gap.is_some() { "found" } else { "best" }, "reversed"],
+            );
             if why.tie.is_none() && other.model().objectives.iter().any(|objective| objective.within.is_some()) {
                 page.toned(
                     Tone::Faint,
@@ -79,7 +89,8 @@ pub(crate) fn audit(style: Style, audit: &Audit) -> String {
     match audit {
         Audit::Invalid(broken) => broken_rules(&mut page, broken),
         Audit::Valid { plan, best, is_best } => {
-            match (is_best, best.stopped) {
+            let is_open = best.stopped || best.gap.is_some();
+            match (is_best, is_open) {
                 (true, _) => page.toned(Tone::Good, "The plan is valid, and it is a best plan."),
                 (false, true) => {
                     page.toned(Tone::Doubtful, "The plan is valid. The search stopped early, so the best is not known.")
@@ -88,7 +99,7 @@ pub(crate) fn audit(style: Style, audit: &Audit) -> String {
             }
             match best.plans.first().filter(|_| !is_best) {
                 Some(other) => {
-                    comparison(&mut page, plan, other, ["this plan", if best.stopped { "found" } else { "best" }])
+                    comparison(&mut page, plan, other, ["this plan", if is_open { "found" } else { "best" }])
                 }
                 None => super::plan::objectives(&mut page, plan),
             }

@@ -35,10 +35,17 @@ pub(super) fn difference(before: Number, after: Number) -> String {
 
 /// How far a value may be from the best, as a share of the larger of the two, rounded up.
 pub(crate) fn gap(value: Number, bound: Number) -> String {
+    format!("{:.2}%", (gap_share(value, bound) * 10_000.0).ceil() / 100.0)
+}
+
+pub(super) fn gap_share(value: Number, bound: Number) -> f64 {
     let distance =
         bound.minus(value).map_or((bound.to_f64() - value.to_f64()).abs(), |distance| distance.abs().to_f64());
-    let share = distance / value.abs().max(bound.abs()).to_f64().max(f64::MIN_POSITIVE);
-    format!("{:.2}%", (share * 10_000.0).ceil() / 100.0)
+    distance / value.abs().max(bound.abs()).to_f64().max(f64::MIN_POSITIVE)
+}
+
+pub(crate) fn percentage(share: Number) -> String {
+    format!("{}%", share.times(100.into()).unwrap_or(share))
 }
 
 /// An option's name, with its count if that is not 1.

@@ -184,6 +184,7 @@ pub(crate) fn outcome<'a>(outcome: &'a Outcome, warnings: &'a [Diagnostic], comp
         plans: Stream(|| outcome.plans.iter().map(plan)),
         seconds: object! { compile: seconds(compiling), solve: seconds(outcome.elapsed) };
         bound: outcome.bound.map(Decimal),
+        gap: gap(outcome),
         stopped: outcome.stopped.then_some(true),
         ties: ties,
         conflict: conflict.map(rules),
@@ -191,6 +192,11 @@ pub(crate) fn outcome<'a>(outcome: &'a Outcome, warnings: &'a [Diagnostic], comp
         remedies: conflict.map(remedies),
         warnings: Some(warnings.collect::<Vec<_>>()).filter(|warnings| !warnings.is_empty())
     }
+}
+
+/// How far the first objective may be from its best, as a share.
+fn gap(outcome: &Outcome) -> Option<f64> {
+    Some(super::figures::gap_share(*outcome.plans.first()?.objectives().first()?, outcome.bound?))
 }
 
 pub(crate) fn why(why: &Why) -> impl Serialize {
@@ -208,7 +214,7 @@ pub(crate) fn why(why: &Why) -> impl Serialize {
         removed: names(change.removed),
         conflict: last.conflict.as_ref().map(rules).unwrap_or_default(),
         tie: why.tie.is_some(),
-        status: if why.best.stopped || last.stopped { Status::Feasible } else { why.best.status },
+        status: if why.best.stopped || last.stopped || last.gap.is_some() { Status::Feasible } else { why.best.status },
         proof: if why.best.proof == last.proof { last.proof } else { crate::outcome::Proof::Numeric };
         decided_by: why.tie.as_ref().and_then(|tie| tie.rule.as_ref()),
         minimal: last.conflict.as_ref().map(|conflict| conflict.minimal),
@@ -222,7 +228,7 @@ fn point(point: &Point) -> impl Serialize {
         Setting::Typed(text) => Scalar::Text(text.clone()),
     };
     let (outcome, changed) = (&point.outcome, super::series::changes(point));
-    object! { value: value, status: outcome.status, plan: outcome.plans.first().map(plan), changed: changed, proof: outcome.proof }
+    object! { value: value, status: outcome.status, plan: outcome.plans.first().map(plan), changed: changed, proof: outcome.proof; bound: outcome.bound.map(Decimal), gap: gap(outcome) }
 }
 
 pub(crate) fn sweep(sweep: &Sweep) -> impl Serialize {
@@ -231,7 +237,8 @@ pub(crate) fn sweep(sweep: &Sweep) -> impl Serialize {
 
 pub(crate) fn frontier(frontier: &Frontier) -> impl Serialize {
     object! {
-        plans: Stream(|| frontier.plans.iter().map(plan)), complete: frontier.is_complete, proof: frontier.proof;
+        plans: Stream(|| frontier.plans.iter().map(plan)), complete: frontier.is_complete && frontier.gap.is_none(), proof: frontier.proof;
+        gap: frontier.gap.map(Decimal),
         conflict: frontier.last.conflict.as_ref().map(rules)
     }
 }
@@ -260,7 +267,9 @@ pub(crate) fn overview<'a>(
 pub(crate) fn audit(audit: &Audit) -> impl Serialize {
     let (broken, given, best, is_best): (&[Broken], _, _, _) = match audit {
         Audit::Invalid(broken) => (broken, None, None, Some(false)),
-        Audit::Valid { plan, best, is_best } => (&[], Some(plan), Some(best), Some(*is_best).filter(|_| !best.stopped)),
+        Audit::Valid { plan, best, is_best } => {
+            (&[], Some(plan), Some(best), Some(*is_best).filter(|_| best.status == Status::Optimal && !best.stopped))
+        }
     };
     object! {
         status: if broken.is_empty() { "valid" } else { "invalid" },

@@ -16,5 +16,6 @@ pub(crate) mod text;
 
 pub(crate) use chart::Chart;
 pub(crate) use export::{ExportFormat, export};
+pub(crate) use figures::percentage;
 pub(crate) use page::Style;
 pub(crate) use svg::svg;

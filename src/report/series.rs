@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, Mark};
 use super::explanations::numeric_note;
-use super::figures::{counted, figure};
+use super::figures::{counted, figure, percentage};
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use super::text;
@@ -59,6 +59,9 @@ pub(crate) fn sweep(style: Style, sweep: &Sweep) -> String {
         table.cell(if changes(point) { "*" } else { "" });
         table.cell(&match (plan, point.outcome.status) {
             (Some(plan), Status::Optimal) => plan_cell(style, plan, point.change.as_ref()),
+            (Some(plan), _) if let Some(gap) = point.outcome.gap => {
+                format!("within {}: {}", percentage(gap), plan_cell(style, plan, point.change.as_ref()))
+            }
             (Some(plan), _) => format!("not proven best: {}", plan_cell(style, plan, point.change.as_ref())),
             (None, Status::Infeasible) => "no valid plan".into(),
             (None, _) => "stopped with no plan".into(),
@@ -109,6 +112,9 @@ pub(crate) fn frontier(style: Style, frontier: &Frontier) -> String {
     let mut page = Page::new(style);
     let count = plural(frontier.plans.len(), "trade-off");
     match (frontier.is_complete, frontier.proof) {
+        (true, _) if let Some(gap) = frontier.gap => {
+            page.toned(Tone::Good, format!("{count}, each within {} of the best. There may be more.", percentage(gap)))
+        }
         (true, Proof::Exact) => page
             .toned(Tone::Good, format!("{count}: no other plan gains on one objective without losing on the other.")),
         (true, _) => page.toned(Tone::Good, format!("{count}, and by a numeric proof no more.")),
@@ -131,7 +137,7 @@ pub(crate) fn frontier(style: Style, frontier: &Frontier) -> String {
 pub(crate) fn frontier_chart(model: &Model, frontier: &Frontier) -> Chart {
     let mark = |plan: &Plan| {
         let values = plan.objectives();
-        Mark { x: values[1].to_f64(), y: Some(values[0].to_f64()), is_new: false, is_proven: true }
+        Mark { x: values[1].to_f64(), y: Some(values[0].to_f64()), is_new: false, is_proven: frontier.gap.is_none() }
     };
     let caveat = if frontier.is_complete { "" } else { " (stopped early)" };
     Chart {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::figures::{counted, difference, figure, gap, glossed};
+use super::figures::{counted, difference, figure, gap, glossed, percentage};
 use super::listing::{self, Extra};
 use super::page::{Page, Style, Tone};
 use super::plan;
@@ -79,6 +79,13 @@ fn verdict(page: &mut Page, outcome: &Outcome) {
         (Status::Optimal, Proof::Exact) => page.toned(Tone::Good, "Optimal: proven best in exact arithmetic."),
         (Status::Optimal, Proof::Numeric) => {
             page.toned(Tone::Good, "Optimal: checked exactly, and proven best in floating point (a numeric proof).");
+        }
+        (Status::Feasible, proof) if let Some(gap) = outcome.gap => {
+            let how = if proof == Proof::Numeric { " (a numeric proof)" } else { "" };
+            page.toned(
+                Tone::Good,
+                format!("Near enough: this plan is valid, and within {} of the best{how}.", percentage(gap)),
+            );
         }
         (Status::Feasible, _) => page.toned(Tone::Doubtful, "Stopped early: this plan is valid, but not proven best."),
         (Status::Infeasible, Proof::Exact) => page.toned(Tone::Bad, "No valid plan exists."),

@@ -1,5 +1,6 @@
 //! When to stop, and whom to tell of progress.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -14,11 +15,15 @@ pub(crate) struct Budget<'a> {
     pub watcher: Option<Watcher<'a>>,
     /// A cap on each search's tree, for work that is only a courtesy.
     pub most_nodes: Option<u64>,
+    /// Set by a watcher who has heard of a plan that is good enough.
+    pub is_content: Option<&'a Cell<bool>>,
 }
 
 impl<'a> Budget<'a> {
     pub fn is_spent(&self) -> bool {
-        self.cancel.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.cancel.load(Ordering::Relaxed)
+            || self.is_content.is_some_and(Cell::get)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub fn report(&self, best: Option<i128>, bound: i128) {
@@ -31,6 +36,6 @@ impl<'a> Budget<'a> {
     where
         'a: 'b,
     {
-        Budget { deadline: self.deadline, cancel: self.cancel, watcher, most_nodes: self.most_nodes }
+        Budget { watcher, ..*self }
     }
 }

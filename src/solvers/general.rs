@@ -33,11 +33,23 @@ pub(super) fn solve(problem: Problem, floor: i128, budget: Budget) -> Answer {
         bound += part_bound - part.loose_bound();
         shares.push((part, variables, first));
     }
+    let value = |answer: &Answer| answer.best.as_ref().map(|best| best.value);
+    let mut without_plan = shares.iter().filter(|(.., first)| first.best.is_none()).count();
+    let mut sum: i128 = shares.iter().filter_map(|(.., first)| value(first)).sum();
     for (part, variables, mut answer) in shares {
         if let Some(before) = answer.open_bound.filter(|_| !budget.is_spent()) {
-            budget.report(None, bound);
+            let known = value(&answer);
+            (sum, without_plan) = (sum - known.unwrap_or(0), without_plan - usize::from(known.is_none()));
+            let relay = |better: Option<i128>, part_bound: i128| {
+                let (own, part_bound) = (better.or(known), part_bound.min(before));
+                let best = own.filter(|_| without_plan == 0).map(|own| sum + own);
+                budget.report(best, bound - before + own.map_or(part_bound, |own| own.max(part_bound)));
+            };
+            relay(None, before);
             let part_floor = answer.next_floor(shifted(floor, bound - before));
-            answer = solve_part(part, part_floor, budget.watched_by(None)).after(answer);
+            answer = solve_part(part, part_floor, budget.watched_by(Some(&relay))).after(answer);
+            (sum, without_plan) =
+                (sum + value(&answer).unwrap_or(0), without_plan + usize::from(answer.best.is_none()));
             let Some(after) = reach(&answer) else { return Answer::proven(None) };
             bound += after - before;
         }

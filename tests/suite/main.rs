@@ -7,6 +7,7 @@ mod commands;
 mod data;
 mod docs;
 mod fuzz;
+mod gap;
 mod groups;
 mod language;
 mod library;

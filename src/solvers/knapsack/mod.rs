@@ -126,6 +126,7 @@ fn widen_until_found<const SIDES: usize>(
             break;
         }
         ceiling = target - 1;
+        budget.report(best.as_ref().map(|best| i128::from(best.0) + offset), ceiling + offset);
         // Aim for each pass to cost a few times the one before, so that the last one is most of the work.
         let work = pass.work - work_before;
         let rise = (work as f64 + 200.0) / (last_work as f64 + 200.0);

@@ -57,16 +57,15 @@ pub(in crate::solvers) fn solve(problem: Problem, floor: i128, mut effort: Effor
 impl Search<'_> {
     /// `None` if nothing better than the best plan is left.
     fn prepare(&mut self, effort: Effort) -> Option<RootBound> {
-        let bound = self.bound()?;
-        self.budget.report(self.best.as_ref().map(|best| best.value), bound);
+        self.bound_and_report()?;
         self.dive_by_relaxation();
-        self.bound()?;
+        self.bound_and_report()?;
         if self.problem.len() > SMALL && !self.budget.is_spent() {
             for _ in 0..5 {
                 if !self.search_neighbourhood(effort) {
                     break;
                 }
-                self.bound()?;
+                self.bound_and_report()?;
             }
             if effort.nesting > 0 && self.add_cuts()? {
                 self.search_neighbourhood(effort);
@@ -80,6 +79,10 @@ impl Search<'_> {
             lower: domain.lower.clone(),
             upper: domain.upper.clone(),
         })
+    }
+
+    fn bound_and_report(&mut self) -> Option<()> {
+        self.bound().map(|bound| self.budget.report(self.best.as_ref().map(|best| best.value), bound))
     }
 
     /// Adds rounds of cuts, and keeps them if they close enough of the gap to pay for the slower relaxation.

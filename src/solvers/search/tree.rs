@@ -92,7 +92,7 @@ pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort
         if is_split && nodes >= next_neighbourhood {
             next_neighbourhood = nodes + if search.search_neighbourhood(*effort) { 50 } else { 100 + nodes / 5 };
         }
-        if nodes % 256 == 0 {
+        if nodes % 16 == 1 || checked_floor != search.floor {
             tree.bound().inspect(|&bound| search.budget.report(search.best.as_ref().map(|best| best.value), bound));
         }
         effort.nodes = effort.nodes.saturating_sub(1);
