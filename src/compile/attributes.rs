@@ -20,6 +20,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn attribute(&mut self, tuple: &[Atom], spelling: Atom, span: Span) -> u32 {
         let (attribute, is_new) = self.model.attributes.0.insert(tuple);
         if is_new {
+            self.keyed_attributes.extend((tuple.len() > 1).then_some(tuple[0]));
             self.model.attribute_spellings.push(spelling);
             self.attribute_notes.push(AttributeNote { span, resource: None, is_totalled: false, is_used: false });
         }

@@ -164,7 +164,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn is_table(&self, word: Word) -> bool {
-        matches!(self.scope.get(word), Some(Variable { value: Value::List(List::Table(_)), .. }))
+        matches!(self.scope.get(word), Some(Variable { value: Value::List(List::Table(_, _)), .. }))
     }
 
     /// Keeps the top-level constants and tables in the model, for scripts to read.
@@ -173,7 +173,7 @@ impl<'a> Compiler<'a> {
         for word in self.scope.words().collect::<Vec<_>>() {
             let name = self.word(word).to_owned();
             match self.scope.get(word).map(|variable| variable.value.clone()) {
-                Some(Value::List(List::Table(table))) => self.model.table_names.push((name, table)),
+                Some(Value::List(List::Table(table, _))) => self.model.table_names.push((name, table)),
                 Some(value) => {
                     let constant = self.constant(&value, &mut room);
                     self.model.constants.extend(constant.map(|constant| (name, constant)));

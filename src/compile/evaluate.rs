@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Compiler;
 use super::value::{CellPlace, List, Value};
 use crate::base::{Diagnostic, MAX_NESTING, Result, Span};
-use crate::model::{Atom, Content, Number};
+use crate::model::{Atom, Number};
 use crate::syntax::{Comparator, Expr, ExprKind, Name, Operator};
 
 /// What names can mean, besides constants.
@@ -63,6 +63,14 @@ impl<'a> Compiler<'a> {
             ExprKind::Text(word) => Ok(Value::Atom(self.atoms[*word].literal, None)),
             ExprKind::Reference(reference) => self.resolve(reference, context),
             ExprKind::Field(owner, column) => self.field(owner, *column, context),
+            ExprKind::Index(owner, keys) => {
+                let whole = self.owner(owner, context)?;
+                self.part((whole, owner.span), keys, context)
+            }
+            ExprKind::Power(base, exponent) => {
+                let (base, exponent) = (self.evaluate(base, context)?, self.number(exponent, context)?);
+                self.power((base, span), exponent)
+            }
             ExprKind::Negate(inner) => {
                 let value = self.evaluate(inner, context)?;
                 self.operate((Value::Number((-1).into()), span), Operator::Multiply, (value, inner.span))
@@ -164,6 +172,16 @@ impl<'a> Compiler<'a> {
             }
             ExprKind::Compare(first, rest) => {
                 let mut left = (self.evaluate(first, context)?, first.span);
+                // Between two ends, dates and fractions work too.
+                if let [
+                    (comparator @ (Comparator::In | Comparator::NotIn), Expr { kind: ExprKind::Range(low, high), .. }),
+                ] = &rest[..]
+                {
+                    let (low, high) =
+                        ((self.evaluate(low, context)?, low.span), (self.evaluate(high, context)?, high.span));
+                    let is_inside = self.order(&left, &low)?.is_ge() && self.order(&left, &high)?.is_le();
+                    return Ok(is_inside == (*comparator == Comparator::In));
+                }
                 for (comparator, operand) in rest {
                     let right = (self.evaluate(operand, context)?, operand.span);
                     if !self.compare(&left, *comparator, &right)? {
@@ -191,14 +209,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn field(&mut self, owner: &'a Expr, name: Name, context: Context) -> Result<Value> {
-        // Only a row or a table has columns, so a name here cannot be mistaken for an attribute.
-        let value = match owner.bare_name().and_then(|word| self.scope.get(word)) {
-            Some(variable) => variable.value.clone(),
-            None => self.evaluate(owner, context)?,
-        };
+        let value = self.owner(owner, context)?;
         match value {
             Value::Row { table, row } => Ok(self.cell(CellPlace { table, row, column: self.column(table, name)? })),
-            Value::List(List::Table(table)) => {
+            Value::List(List::Table(table, _)) => {
                 Ok(Value::List(List::Column { table, column: self.column(table, name)? }))
             }
             _ => {
@@ -247,10 +261,12 @@ impl<'a> Compiler<'a> {
         if matches!(left.0, Value::Formula(_)) || matches!(right.0, Value::Formula(_)) {
             return self.operate_on_plan(left, operator, right).map(Value::from);
         }
+        if matches!(left.0, Value::Inexact(_)) || matches!(right.0, Value::Inexact(_)) {
+            return self.operate_inexactly(&left, operator, &right);
+        }
         let (first, second) = (self.as_number(&left.0, left.1)?, self.as_number(&right.0, right.1)?);
         if second.is_zero() && matches!(operator, Operator::Divide | Operator::Modulo) {
-            let error = self.misuse(&right.0, "this divides by zero".into(), right.1);
-            return Err(error.hint("guard it: `if b == 0 then 0 else a / b`"));
+            return Err(self.divides_by_zero(&right.0, right.1));
         }
         if first.denominator() != 1 || second.denominator() != 1 || operator == Operator::Divide {
             self.spend(8, span)?;
@@ -276,7 +292,7 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn equal(&mut self, left: &(Value, Span), right: &(Value, Span)) -> Result<bool> {
+    pub(super) fn equal(&mut self, left: &(Value, Span), right: &(Value, Span)) -> Result<bool> {
         match (&left.0, &right.0) {
             (Value::Number(a), Value::Number(b)) => Ok(a == b),
             (Value::Row { table, row }, Value::Row { table: other_table, row: other }) => {
@@ -293,42 +309,27 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub(super) fn order(&self, left: &(Value, Span), right: &(Value, Span)) -> Result<Ordering> {
-        let text = |value: &Value| match *value {
-            Value::Atom(atom, _) if atom != Atom::BLANK && self.model.pool.amount(atom).is_none() => {
-                if let Content::Text(text) = self.model.pool.content(atom) {
-                    Some(text)
-                } else {
-                    None
-                }
+    pub(super) fn order(&mut self, left: &(Value, Span), right: &(Value, Span)) -> Result<Ordering> {
+        let is_text = |atom: Atom| atom != Atom::BLANK && !atom.is_fault() && self.model.pool.amount(atom).is_none();
+        match (&left.0, &right.0) {
+            (&Value::Atom(first, _), &Value::Atom(second, _)) if is_text(first) && is_text(second) => {
+                let in_time = self.order_in_time(left, right)?;
+                Ok(in_time.unwrap_or_else(|| self.model.pool.as_text(first).cmp(&self.model.pool.as_text(second))))
             }
-            _ => None,
-        };
-        match (text(&left.0), text(&right.0)) {
-            (Some(first), Some(second)) => Ok(first.cmp(second)),
             _ => Ok(self.as_number(&left.0, left.1)?.cmp(&self.as_number(&right.0, right.1)?)),
         }
     }
 
     fn contains(&mut self, list: &(Value, Span), item: &(Value, Span)) -> Result<bool> {
-        let items = self.as_list(list.0.clone(), list.1)?;
-        if let List::Range { first, length } = items {
+        if let Value::List(List::Range { first, length }) = list.0 {
             // As in a resource's limit, `2.5 in 1..3` holds.
             let number = self.as_number(&item.0, item.1)?;
             return Ok(number >= first.into() && number <= (first + length as i64 - 1).into());
         }
-        if let (List::Column { table, column }, Value::Atom(..) | Value::Number(_)) = (&items, &item.0) {
-            let key = self.as_key(&item.0, item.1)?;
-            if let Some(index) = self.row_index(*table, vec![*column], list.1)? {
-                return Ok(!index.members(&[key]).is_empty());
-            }
-        }
-        for position in 0..self.length(&items) {
-            self.spend(1, list.1)?;
-            if self.equal(item, &(self.item(&items, position), list.1))? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        self.place_in(list, item).map(|place| place.is_some())
+    }
+
+    pub(super) fn divides_by_zero(&self, divisor: &Value, span: Span) -> Diagnostic {
+        self.misuse(divisor, "this divides by zero".into(), span).hint("guard it: `if b == 0 then 0 else a / b`")
     }
 }

@@ -100,7 +100,7 @@ impl Compiler<'_> {
                 .hint("multiply for each option: `sum(price * amount of item)`; where one is an option, write `if OPTION then AMOUNT else 0`")),
             (Operator::Divide, _, Some(divisor)) if divisor_is_data => match Number::ONE.over(divisor) {
                 Some(factor) => self.scale(first, factor, span),
-                None => Err(self.error(right.1, "this divides by zero").hint("guard it: `if b == 0 then 0 else a / b`")),
+                None => Err(self.divides_by_zero(&Value::Absent, right.1)),
             },
             (Operator::Divide, ..) => Ok(Formula::Ratio(self.linear(first, span)?, self.linear(second, span)?)),
             (Operator::Modulo, ..) => Err(self

@@ -6,15 +6,18 @@ use super::Compiler;
 use super::conditions::Condition;
 use super::evaluate::Context;
 use super::formula::Formula;
+use super::scalars::SIGNATURES;
 use super::value::{List, Value};
-use crate::base::{Diagnostic, Result, Span, did_you_mean};
+use crate::base::{Diagnostic, Result, Span, did_you_mean, plural};
 use crate::model::{Linear, Number};
 use crate::syntax::{Expr, ExprKind, Name, Operator};
 
-pub(crate) const FUNCTIONS: [&str; 16] = [
-    "sum", "count", "min", "max", "mean", "any", "all", "first", "last", "distinct", "abs", "floor", "ceil", "round",
-    "leximin", "leximax",
-];
+const OVER_LISTS: [&str; 12] =
+    ["sum", "count", "min", "max", "mean", "any", "all", "first", "last", "distinct", "leximin", "leximax"];
+
+pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
+    OVER_LISTS.into_iter().chain(SIGNATURES.iter().map(|&(name, ..)| name))
+}
 
 /// A function over a list, part of the way through it.
 #[derive(Default)]
@@ -49,22 +52,22 @@ impl<'a> Compiler<'a> {
                 "over options write `sum(cost of NAME where …)`; over data write `sum(r.cost for r in TABLE where …)`",
             ));
         }
-        match (name, arguments) {
-            ("round", [value] | [value, _]) => self.round(value, arguments.get(1), context),
-            ("abs" | "floor" | "ceil", [value]) => self.on_one_number(name, value, context),
-            ("abs" | "floor" | "ceil" | "round", _) | (_, []) => {
-                let form = if name == "round" { "VALUE, PLACES" } else { "…" };
-                Err(self
-                    .error(span, format!("`{name}` cannot take {} values", arguments.len()))
-                    .hint(format!("write `{name}({form})`")))
+        let form = match SIGNATURES.iter().find(|signature| signature.0 == name) {
+            Some((_, fewest, all)) if (*fewest..=all.len()).contains(&arguments.len()) => {
+                return self.call_on_values(name, arguments, context, span);
             }
-            _ => self.over_list(name, arguments, context, span),
-        }
+            Some((.., all)) => all.join(", "),
+            None if arguments.is_empty() => "…".into(),
+            None => return self.over_list(name, arguments, context, span),
+        };
+        Err(self
+            .error(span, format!("`{name}` cannot take {}", plural(arguments.len(), "value")))
+            .hint(format!("write `{name}({form})`")))
     }
 
     pub(super) fn function(&self, function: Name) -> Result<&'a str> {
         let name = self.word(function.word);
-        if FUNCTIONS.contains(&name) {
+        if function_names().any(|known| known == name) {
             return Ok(name);
         }
         let hint = match name.to_lowercase().as_str() {
@@ -73,53 +76,15 @@ impl<'a> Compiler<'a> {
             }
             "avg" | "average" => "did you mean `mean`?".into(),
             "total" | "sumproduct" => "did you mean `sum`?".into(),
+            "pow" | "power" => "write `a ^ b`".into(),
+            "vlookup" | "xlookup" | "lookup" => {
+                "give the table a key, `table people[name] = …`, and write `people[\"Ann\"].COLUMN`".into()
+            }
             "len" | "size" => "did you mean `count`?".into(),
-            _ => did_you_mean(name, FUNCTIONS).unwrap_or_else(|| format!("the functions are {}", FUNCTIONS.join(", "))),
+            _ => did_you_mean(name, function_names())
+                .unwrap_or_else(|| format!("the functions are {}", function_names().collect::<Vec<_>>().join(", "))),
         };
         Err(self.error(function.span, format!("there is no function `{name}`")).hint(hint))
-    }
-
-    fn round(&mut self, value: &'a Expr, places: Option<&'a Expr>, context: Context) -> Result<Value> {
-        let digits = places.map_or(Ok(0), |places| self.whole(places, context.for_data()))?;
-        if let Some(places) = places.filter(|_| digits.abs() > 18) {
-            return Err(self.error(places.span, "this passes the limit of 18 places").hint("round to fewer places"));
-        }
-        self.spend(20, value.span)?;
-        match self.evaluate(value, context)? {
-            Value::Formula(formula) if matches!(*formula, Formula::Rounded(..) | Formula::FinishTimes) => {
-                Err(self.unsupported(&formula, value.span))
-            }
-            Value::Formula(formula) => Ok(Formula::Rounded(formula, digits as i32).into()),
-            other => self
-                .as_number(&other, value.span)?
-                .round(digits as i32)
-                .map(Value::Number)
-                .ok_or_else(|| self.too_large(value.span)),
-        }
-    }
-
-    fn on_one_number(&mut self, name: &str, argument: &'a Expr, context: Context) -> Result<Value> {
-        let value = self.evaluate(argument, context)?;
-        match value {
-            Value::Formula(formula) if name == "abs" => {
-                let linear = self.linear(*formula, argument.span)?;
-                let negated = self.scaled(linear.clone(), (-1).into(), argument.span)?;
-                // The 0 changes no value, but shows the solver where the range starts.
-                return Ok(Formula::extreme(true, vec![linear, negated, Linear::default()]).into());
-            }
-            Value::Formula(_) => {
-                return Err(self
-                    .error(argument.span, format!("`{name}` works only on data, and this depends on the plan"))
-                    .hint("an objective may stand inside `round(…, places)`"));
-            }
-            _ => {}
-        }
-        let number = self.as_number(&value, argument.span)?;
-        Ok(Value::Number(match name {
-            "abs" => number.abs(),
-            "floor" => number.floor(),
-            _ => number.ceil(),
-        }))
     }
 
     /// A function of one list, or of several values.

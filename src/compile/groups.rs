@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::Compiler;
 use super::evaluate::Context;
 use super::index::Grouping;
-use super::value::Value;
+use super::value::{List, Value};
 use crate::base::{Diagnostic, Result, Span};
 use crate::model::Atom;
 use crate::syntax::Grouper;
@@ -102,7 +102,13 @@ impl<'a> Compiler<'a> {
         };
         let (span, mut values) =
             (grouper.values.as_ref().map_or(grouper.attribute.span, |list| list.span), IndexMap::new());
+        let list_key =
+            match grouper.values.as_ref().and_then(|list| self.scope.get(list.bare_name()?)).map(|list| &list.value) {
+                Some(&Value::List(List::Table(_, key))) => key,
+                _ => None,
+            };
         let mut add = |compiler: &mut Self, value: Value| {
+            let value = compiler.key_of_row(list_key, value);
             values.entry(compiler.as_key(&value, span)?).or_insert(value);
             Ok(())
         };

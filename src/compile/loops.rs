@@ -81,7 +81,7 @@ impl<'a> Compiler<'a> {
         let value = self.evaluate(list, if may_hold_amounts { context } else { context.for_data() })?;
         let items = self.as_list(value, list.span)?;
         let matching = match items {
-            List::Table(table) => self.joined_rows(loops, level, table, context)?,
+            List::Table(table, _) => self.joined_rows(loops, level, table, context)?,
             _ => None,
         };
         let count = matching.as_ref().map_or(self.length(&items), Vec::len);

@@ -7,6 +7,7 @@ mod attributes;
 mod bends;
 mod conditions;
 mod constants;
+mod dates;
 mod declare;
 mod doubts;
 mod evaluate;
@@ -16,15 +17,18 @@ mod groups;
 mod helpers;
 mod index;
 mod limits;
+mod lookups;
 mod loops;
 mod named;
 mod names;
 mod needs;
 mod objectives;
+mod powers;
 mod quantities;
 mod query;
 mod require;
 mod rules;
+mod scalars;
 mod scope;
 mod select;
 mod tables;
@@ -38,7 +42,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use constants::Setting;
-pub(crate) use functions::FUNCTIONS;
+pub(crate) use functions::function_names;
 pub(crate) use query::query;
 use value::CellPlace;
 
@@ -115,11 +119,15 @@ struct Compiler<'a> {
     group: groups::Group,
     named: named::NamedAmounts<'a>,
     bends: bends::Bends,
+    lookups: lookups::Lookups,
+    dates: dates::Dates,
     indexes: index::Indexes,
     lookalikes_left: usize,
     /// The options of each family, by the family's name.
     families: FxHashMap<Atom, Vec<u32>>,
     family_attributes: FxHashSet<(Atom, u32)>,
+    /// The folded names of the attributes that take keys.
+    keyed_attributes: FxHashSet<Atom>,
     /// Where each option was declared.
     declarations: Vec<declare::Declaration>,
     /// The cell of each attribute value that is not a number, by its position in the model's values.
@@ -172,10 +180,13 @@ impl<'a> Compiler<'a> {
             group: groups::Group::default(),
             named: named::NamedAmounts::default(),
             bends: bends::Bends::default(),
+            lookups: lookups::Lookups::default(),
+            dates: dates::Dates::default(),
             indexes: index::Indexes::default(),
             lookalikes_left: MOST_LOOKALIKES,
             families: FxHashMap::default(),
             family_attributes: FxHashSet::default(),
+            keyed_attributes: FxHashSet::default(),
             declarations: Vec::new(),
             text_origins: Vec::new(),
             attribute_notes: Vec::new(),
@@ -223,7 +234,7 @@ impl<'a> Compiler<'a> {
         use StatementKind as Kind;
         match (&statement.kind, self.pass) {
             (Kind::Let { name, value }, _) => self.define_constant(*name, value, is_top_level),
-            (Kind::Table { name, source }, _) => self.define_table(*name, source),
+            (Kind::Table { name, keys, source }, _) => self.define_table(*name, keys, source),
             (Kind::For { .. }, _) if self.can_skip(statement) => Ok(()),
             (Kind::For { loops, body }, _) => self.run_loop(loops, body),
             (Kind::If { branches, otherwise }, _) => {

@@ -54,6 +54,9 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn resolve(&mut self, reference: &'a Reference, context: Context) -> Result<Value> {
         let word = reference.name.word;
+        if !reference.keys.is_empty() && self.scope.get(word).is_some() && !self.names_part_of_plan(word, context) {
+            return self.look_up(reference, context);
+        }
         let defined = self.scope.get(word).filter(|_| reference.keys.is_empty());
         let (is_group_value, variable) =
             (defined.is_some_and(|it| it.is_group_value), defined.map(|it| it.value.clone()));
@@ -85,6 +88,18 @@ impl<'a> Compiler<'a> {
         }
         let truth = || self.word(word).parse().ok().filter(|_| reference.keys.is_empty()).map(Value::Truth);
         found.or_else(truth).ok_or_else(|| self.unknown_reference(reference, context))
+    }
+
+    /// Whether `word[…]` is an option or an attribute here, even though a table or a list has that name too.
+    fn names_part_of_plan(&self, word: usize, context: Context) -> bool {
+        let is_attribute = || self.keyed_attributes.contains(&self.atoms[word].folded);
+        match context {
+            Context::Option(_) => is_attribute(),
+            _ if context == Context::Plan || self.is_trying_data => {
+                is_attribute() || self.families.contains_key(&self.atoms[word].name)
+            }
+            _ => false,
+        }
     }
 
     fn resolve_on_option(
@@ -149,7 +164,7 @@ impl<'a> Compiler<'a> {
     /// A constant's name that also means something else here.
     pub(super) fn clash(&self, reference: &Reference, kind: &'static str, place: Place) -> Diagnostic {
         let constant = self.scope.get(reference.name.word).map(|variable| {
-            let kind = if matches!(variable.value, Value::List(List::Table(_))) { "a table" } else { "a constant" };
+            let kind = if matches!(variable.value, Value::List(List::Table(_, _))) { "a table" } else { "a constant" };
             (kind, self.source.place(variable.span))
         });
         self.ambiguous(reference, constant.into_iter().chain([(kind, place)]))
@@ -164,5 +179,5 @@ impl<'a> Compiler<'a> {
 
 /// A table or a row cannot be meant where an amount stands, so its name may be an attribute's too.
 fn could_be_amount(value: &Value) -> bool {
-    !matches!(value, Value::Row { .. } | Value::List(List::Table(_)))
+    !matches!(value, Value::Row { .. } | Value::List(List::Table(_, _)))
 }

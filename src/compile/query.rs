@@ -37,6 +37,7 @@ pub(crate) fn query(
     }
     match value? {
         Value::Formula(formula) => Err(compiler.unsupported(&formula, parsed.span)),
+        Value::Inexact(_) => Err(compiler.not_exact(parsed.span)),
         value => match compiler.constant(&value, &mut 10_000) {
             Some(constant) => Ok(Some(compiler.model.spell_constant(&constant))),
             None => Err(compiler.error(parsed.span, "this list is too long to show").hint("try `count(…)` of it")),

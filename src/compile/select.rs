@@ -104,8 +104,11 @@ impl<'a> Compiler<'a> {
         let field = |compiler: &Self, side: &Expr| {
             attribute(compiler, side.bare_name().filter(|&word| compiler.scope.get(word).is_none())?)
         };
-        let varies =
-            |compiler: &Self, word: Word| attribute(compiler, word).is_some() || compiler.scope.get(word).is_none();
+        let varies = |compiler: &Self, word: Word| {
+            attribute(compiler, word).is_some()
+                || compiler.scope.get(word).is_none()
+                || compiler.keyed_attributes.contains(&compiler.atoms[word].folded)
+        };
         let (attributes, values) = self.equalities(filter, Context::Data, field, varies);
         // An absent attribute equals both 0 and "", and the index files it only under "".
         attributes.into_iter().zip(values).filter(|(_, value)| value.as_small() != Some(0)).unzip()

@@ -9,7 +9,7 @@ use super::Compiler;
 use super::evaluate::Context;
 use super::value::{CellPlace, List, Value};
 use crate::base::{Diagnostic, Place, Result, did_you_mean};
-use crate::data::{Loaded, Provenance, Reader, Readings};
+use crate::data::{DateOrder, Loaded, Provenance, Reader, Readings};
 use crate::model::{Atom, Table};
 use crate::syntax::{Expr, ExprKind, Name, Reading, TableOrigin, TableSource, Word};
 
@@ -26,7 +26,10 @@ pub(super) struct Tables {
     loaded: FxHashMap<Identity, u32>,
     provenances: Vec<Provenance>,
     /// For each table, its columns by folded name.
-    columns: Vec<FxHashMap<Atom, u32>>,
+    pub columns: Vec<FxHashMap<Atom, u32>>,
+    /// The same by header, as typed.
+    pub headers: Vec<FxHashMap<Atom, u32>>,
+    pub date_orders: Vec<Option<DateOrder>>,
     /// For each word, the table in which it was last looked up, and its column there.
     last_found: Vec<Cell<Option<(u32, u32)>>>,
     /// For each table, the rows that look like totals and have had no warning yet, each with a column.
@@ -41,17 +44,20 @@ impl Tables {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn define_table(&mut self, name: Name, source: &'a TableSource) -> Result<()> {
+    pub(super) fn define_table(&mut self, name: Name, keys: &[Name], source: &'a TableSource) -> Result<()> {
         let table = self.table(source, Some(name))?;
+        let key = (!keys.is_empty()).then(|| self.table_key(table, keys)).transpose()?;
         // A scenario that names such a row is taken to deal with it.
         self.warn_of_total_rows(table, |compiler, row| {
             let mut cells =
                 compiler.model.tables[table as usize].columns.iter().map(|column| column.cells[row as usize]);
             !cells.any(|cell| {
                 compiler.ast.mentions.iter().any(|mention| compiler.atoms[mention.text.word].literal == cell)
+                    || key.is_some()
+                        && compiler.source.text.contains(&format!("[{}", compiler.model.pool.spelled(cell)))
             })
         });
-        self.define(name, Value::List(List::Table(table)))
+        self.define(name, Value::List(List::Table(table, key)))
     }
 
     pub(super) fn table(&mut self, source: &'a TableSource, declared_as: Option<Name>) -> Result<u32> {
@@ -85,10 +91,10 @@ impl<'a> Compiler<'a> {
     fn named_table(&self, name: Name, readings: &Readings) -> Result<u32> {
         let word = self.word(name.word);
         match self.scope.get(name.word).map(|variable| &variable.value) {
-            Some(Value::List(List::Table(_))) if *readings != Readings::default() => Err(self
+            Some(Value::List(List::Table(_, _))) if *readings != Readings::default() => Err(self
                 .error(name.span, format!("`{word}` has been read already"))
                 .hint("move `with …` to the statement that names the file")),
-            Some(Value::List(List::Table(table))) => Ok(*table),
+            Some(Value::List(List::Table(table, _))) => Ok(*table),
             Some(other) => Err(self
                 .error(name.span, format!("a table is needed here, but `{word}` is {}", self.describe(other)))
                 .hint("name a `table`, or a file in quotes")),
@@ -150,6 +156,8 @@ impl<'a> Compiler<'a> {
         self.tables
             .columns
             .push((0..).zip(&table.columns).map(|(at, column)| (self.model.pool.text(&column.name), at)).collect());
+        self.tables.headers.push((0..).zip(&table.columns).map(|(at, column)| (column.header, at)).collect());
+        self.tables.date_orders.push(None);
         self.tables.provenances.push(provenance);
         self.tables.loaded.insert(identity, number);
         self.model.tables.push(table);
@@ -209,6 +217,10 @@ impl<'a> Compiler<'a> {
         let column = &self.model.tables[cell.table as usize].columns[cell.column as usize].name;
         let place = self.tables.provenances[cell.table as usize].place(cell.row as usize, cell.column as usize);
         place.labelled(format!("in column `{column}`"))
+    }
+
+    pub(super) fn cell_spelling(&self, cell: CellPlace) -> Option<&str> {
+        self.tables.provenances[cell.table as usize].spelling(cell.row as usize, cell.column as usize)
     }
 
     pub(super) fn check_tables_were_used(&self) -> Result<()> {

@@ -24,11 +24,6 @@ impl Compiler<'_> {
         }
         let name = reference.name;
         let word = self.word(name.word);
-        if !reference.keys.is_empty() && self.scope.get(name.word).is_some() {
-            return self
-                .error(reference.span, format!("`{word}` is data, and takes no keys"))
-                .hint(format!("look a value up with `first(r.COLUMN for r in {word} where r.KEY == …)`"));
-        }
         let is_keyed_attribute =
             || self.model.attributes.ids().any(|id| self.model.attributes.head(id) == self.atoms[name.word].folded);
         if matches!(context, Context::Plan | Context::Option(_)) && is_keyed_attribute() {

@@ -5,13 +5,24 @@ use std::rc::Rc;
 use super::Compiler;
 use super::formula::Formula;
 use crate::base::{Diagnostic, Result, Span};
-use crate::model::{Atom, Content, Number};
+use crate::data::read_moment;
+use crate::model::{Atom, Content, Interval, Number};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct CellPlace {
     pub table: u32,
     pub row: u32,
     pub column: u32,
+}
+
+impl CellPlace {
+    pub fn header(table: u32, column: u32) -> CellPlace {
+        CellPlace { table, row: u32::MAX, column }
+    }
+
+    pub fn is_header(self) -> bool {
+        self.row == u32::MAX
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,6 +33,7 @@ pub(super) enum Value {
     /// An attribute that the option at hand does not have: 0 as a number, and `""` as a text.
     Absent,
     Truth(bool),
+    Inexact(Rc<Interval>),
     Row {
         table: u32,
         row: u32,
@@ -34,10 +46,21 @@ pub(super) enum Value {
 
 #[derive(Clone, Debug)]
 pub(super) enum List {
-    Items { items: Rc<[Value]>, depth: u8, depends_on_plan: bool },
-    Range { first: i64, length: usize },
-    Table(u32),
-    Column { table: u32, column: u32 },
+    Items {
+        items: Rc<[Value]>,
+        depth: u8,
+        depends_on_plan: bool,
+    },
+    Range {
+        first: i64,
+        length: usize,
+    },
+    /// With the number of its key, if it has one.
+    Table(u32, Option<u32>),
+    Column {
+        table: u32,
+        column: u32,
+    },
 }
 
 impl List {
@@ -76,7 +99,7 @@ impl Compiler<'_> {
         match *list {
             List::Items { ref items, .. } => items.len(),
             List::Range { length, .. } => length,
-            List::Table(table) | List::Column { table, .. } => self.model.tables[table as usize].rows,
+            List::Table(table, _) | List::Column { table, .. } => self.model.tables[table as usize].rows,
         }
     }
 
@@ -84,7 +107,7 @@ impl Compiler<'_> {
         match *list {
             List::Items { ref items, .. } => items[position].clone(),
             List::Range { first, .. } => Value::Number((first + position as i64).into()),
-            List::Table(table) => Value::Row { table, row: position as u32 },
+            List::Table(table, _) => Value::Row { table, row: position as u32 },
             List::Column { table, column } => self.cell(CellPlace { table, row: position as u32, column }),
         }
     }
@@ -144,8 +167,9 @@ impl Compiler<'_> {
             Value::Atom(atom, _) => format!("the text {}", self.model.pool.spelled(*atom)),
             Value::Absent => "an attribute that this option lacks".into(),
             Value::Truth(_) => "a condition".into(),
+            Value::Inexact(_) => "a number that is not exact".into(),
             Value::Row { .. } => "a whole row".into(),
-            Value::List(List::Table(_)) => "a table".into(),
+            Value::List(List::Table(_, _)) => "a table".into(),
             Value::List(_) => "a list".into(),
             Value::Formula(_) if value.is_truth() => "a condition that depends on the plan".into(),
             Value::Formula(_) | Value::Named(_) => "an amount that depends on the plan".into(),
@@ -171,6 +195,10 @@ impl Compiler<'_> {
         }
         let written = self.source.slice(span);
         let hint = match (value, needed) {
+            (Value::Inexact(_), _) => return self.not_exact(span),
+            (&Value::Atom(atom, _), "a number") if read_moment(&self.model.pool.plain(atom)).is_some() => {
+                "`minutes(TIME)`, `days(FROM, TO)` and `weekday(DATE)` give numbers".into()
+            }
             (Value::Row { table, .. }, _) => {
                 let column = self.model.tables[*table as usize].columns.first().map_or("name", |column| &column.name);
                 format!("name one of its columns: `{written}.{column}`")

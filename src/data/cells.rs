@@ -71,6 +71,14 @@ pub(super) fn read(grid: &Grid, layout: &Layout, decimal: Option<char>, pool: &m
     columns
 }
 
+/// A header, as a key.
+pub(super) fn heading(cell: &str, pool: &mut Pool) -> Atom {
+    match cell.strip_prefix(NUMBER_MARK).and_then(Number::parse) {
+        Some(number) => pool.number(number),
+        None => pool.key(cell.trim_start_matches([NUMBER_MARK, ERROR_MARK])),
+    }
+}
+
 /// The mark for a column that does not show its own, where the separator and the other columns agree on one.
 fn customary_mark(style: Style, is_demanded: [bool; 2]) -> Option<usize> {
     match (style, is_demanded) {

@@ -125,6 +125,7 @@ impl Grid {
     pub fn into_provenance(self, layout: &Layout) -> Provenance {
         Provenance {
             origin: self.origin,
+            header: self.positions.get(layout.header.unwrap_or(0)).copied().unwrap_or(0),
             positions: layout.rows.iter().map(|&row| self.positions[row as usize]).collect(),
             columns: layout.columns.iter().map(|&(_, column)| column).collect(),
         }
@@ -165,11 +166,24 @@ fn cell_range(text: &str, separator: u8, column: usize) -> Range<usize> {
 pub(crate) struct Provenance {
     origin: Origin,
     positions: Vec<u32>,
+    header: u32,
     columns: Vec<usize>,
 }
 
 impl Provenance {
+    /// A row that the table does not have stands for its header.
+    fn position(&self, row: usize) -> usize {
+        self.positions.get(row).map_or(self.header, |&position| position) as usize
+    }
+
     pub fn place(&self, row: usize, column: usize) -> Place {
-        self.origin.place(self.positions[row] as usize, self.columns[column])
+        self.origin.place(self.position(row), self.columns[column])
+    }
+
+    /// A cell of a text file, as it was typed.
+    pub fn spelling(&self, row: usize, column: usize) -> Option<&str> {
+        let Origin::Text { source, separator } = &self.origin else { return None };
+        let line = &source.text[self.position(row)..];
+        Some(line[cell_range(line, *separator, self.columns[column])].trim_matches('"'))
     }
 }

@@ -13,6 +13,7 @@ const SEARCHED_ROWS: usize = 200;
 pub(super) struct Layout {
     /// Each column's folded name, and where it is in the grid.
     pub columns: Vec<(String, usize)>,
+    pub header: Option<usize>,
     pub rows: Vec<u32>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -33,7 +34,8 @@ pub(super) fn locate(grid: &Grid, named_line: Option<usize>, is_mentioned: &dyn 
         None if grid.style == Style::InPlace => 0,
         None => find_header(grid, is_mentioned)?,
     };
-    let mut layout = Layout { columns: named_columns(grid, header)?, rows: Vec::new(), warnings: Vec::new() };
+    let mut layout =
+        Layout { columns: named_columns(grid, header)?, header: Some(header), rows: Vec::new(), warnings: Vec::new() };
     take_rows(grid, header, &mut layout)?;
     if layout.rows.is_empty() && grid.style != Style::InPlace {
         let warning = Diagnostic::warning("this table has a header but no rows").at(grid.place(header, 0));

@@ -4,6 +4,7 @@ mod cells;
 mod delimited;
 mod grid;
 mod header;
+mod moments;
 mod numbers;
 mod totals;
 mod workbook;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 pub(crate) use grid::Provenance;
 use grid::{Grid, Style};
+pub(crate) use moments::{DateOrder, Moment, MomentReadings, read_moment};
 
 use crate::base::{Diagnostic, Limits, Result, Source};
 use crate::model::{Column, Pool, Table};
@@ -80,8 +82,11 @@ impl Reader<'_> {
             return Err(Limits::exceeded("cells in one table", self.limits.cells));
         }
         let cells = cells::read(&grid, &layout, self.readings.decimal, self.pool);
-        let names = layout.columns.iter().map(|(name, _)| name.clone());
-        let columns = names.zip(cells).map(|(name, cells)| Column { name, cells }).collect();
+        let column = |((name, at), cells): (&(String, usize), _)| {
+            let typed = layout.header.map(|row| grid.cell(row, *at)).filter(|typed| !typed.is_empty());
+            Column { name: name.clone(), header: cells::heading(typed.unwrap_or(name), self.pool), cells }
+        };
+        let columns = layout.columns.iter().zip(cells).map(column).collect();
         let table = Table { columns, rows: layout.rows.len() };
         let total_rows = if grid.style == Style::InPlace { Vec::new() } else { totals::total_rows(&table, self.pool) };
         Ok(Loaded { table, provenance: grid.into_provenance(&layout), warnings: layout.warnings, total_rows })

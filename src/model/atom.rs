@@ -151,6 +151,10 @@ impl Pool {
         }
     }
 
+    pub fn as_text(&self, atom: Atom) -> Option<&str> {
+        if let Content::Text(text) = self.content(atom) { Some(text) } else { None }
+    }
+
     /// The atom as an amount. `007` is a text as a key, but 7 here.
     pub fn amount(&self, atom: Atom) -> Option<Number> {
         match self.content(atom) {

@@ -12,5 +12,7 @@ pub(crate) struct Table {
 pub(crate) struct Column {
     /// The name in its folded form, `unit_cost`.
     pub name: String,
+    /// The name as it was typed.
+    pub header: Atom,
     pub cells: Vec<Atom>,
 }

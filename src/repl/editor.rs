@@ -10,7 +10,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use super::commands::{self, COMMANDS, Takes};
 use super::help;
 use crate::base::printable;
-use crate::compile::FUNCTIONS;
+use crate::compile::function_names;
 use crate::model::Model;
 use crate::syntax::{self, STATEMENT_WORDS, TokenKind, is_name_part};
 
@@ -101,7 +101,7 @@ impl Assistant {
             let columns = self.model.iter().flat_map(|model| &model.tables).flat_map(|table| &table.columns);
             return (word, matching(word, columns.map(|column| &column.name)));
         }
-        let keywords = STATEMENT_WORDS.iter().chain(&INNER_WORDS).chain(&FUNCTIONS).map(|word| word.to_string());
+        let keywords = STATEMENT_WORDS.into_iter().chain(INNER_WORDS).chain(function_names()).map(String::from);
         (word, matching(word, keywords.chain(self.names())))
     }
 }

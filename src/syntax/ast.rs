@@ -61,7 +61,7 @@ pub(crate) struct Grouper {
 #[derive(Debug)]
 pub(crate) enum StatementKind {
     Let { name: Name, value: Expr },
-    Table { name: Name, source: TableSource },
+    Table { name: Name, keys: Vec<Name>, source: TableSource },
     Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
     Option { name: Reference, clauses: Box<Clauses> },
     Options(Box<OptionsFrom>),
@@ -165,6 +165,9 @@ pub(crate) enum ExprKind {
     AnyKey,
     Reference(Reference),
     Field(Box<Expr>, Name),
+    /// Keys after anything but a bare name, which makes a [`Reference`].
+    Index(Box<Expr>, Vec<Expr>),
+    Power(Box<Expr>, Box<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
     Arithmetic(Box<Expr>, Vec<(Operator, Expr)>),
@@ -268,7 +271,8 @@ impl Expr {
         let free = |inner: &Expr| inner.is_independent(varies);
         match &self.kind {
             ExprKind::Number(_) | ExprKind::Text(_) => true,
-            ExprKind::Reference(reference) => reference.keys.is_empty() && !varies(reference.name.word),
+            ExprKind::Reference(reference) => !varies(reference.name.word) && reference.keys.iter().all(free),
+            ExprKind::Index(owner, keys) => free(owner) && keys.iter().all(free),
             ExprKind::Field(inner, _) | ExprKind::Negate(inner) => free(inner),
             ExprKind::Arithmetic(first, rest) => free(first) && rest.iter().all(|(_, operand)| free(operand)),
             ExprKind::Call { arguments, filter: None, .. } => arguments.iter().all(free),

@@ -5,6 +5,9 @@ use super::{Builder, Pair, Parts, Rule, span};
 use crate::base::{MAX_NESTING, Result, Span};
 use crate::model::{Number, is_padded_digits};
 
+/// Each makes the tree one deeper.
+const MOST_SUFFIXES: usize = 6;
+
 pub(super) fn comparator(sign: &Pair) -> Comparator {
     match (sign.as_rule(), sign.as_str().trim()) {
         (Rule::kw_in, _) => Comparator::In,
@@ -61,7 +64,7 @@ impl Builder<'_> {
             }
             Rule::disjunction => ExprKind::Or(self.operands(&mut Parts::of(pair))?),
             Rule::conjunction => ExprKind::And(self.operands(&mut Parts::of(pair))?),
-            Rule::negation | Rule::signed => self.prefixed(Parts::of(pair), whole)?,
+            Rule::negation | Rule::signed => self.prefixed(&mut Parts::of(pair), whole, MOST_SUFFIXES)?.kind,
             Rule::comparison => self.chain(Parts::of(pair), comparator, ExprKind::Compare)?,
             Rule::sum | Rule::product => self.chain(Parts::of(pair), operator, ExprKind::Arithmetic)?,
             Rule::range => {
@@ -116,25 +119,38 @@ impl Builder<'_> {
         Ok(kind(Box::new(first), rest))
     }
 
-    /// An operand with `not` or signs before it, or a column after it. Repeated prefixes cancel in pairs.
-    fn prefixed(&mut self, mut parts: Parts, whole: Span) -> Result<ExprKind> {
-        let (mut nots, mut minuses) = (0, 0);
+    /// An operand with `not` or signs before it, and columns, keys or a power after it. Prefixes cancel in pairs.
+    fn prefixed(&mut self, parts: &mut Parts, whole: Span, mut room: usize) -> Result<Expr> {
+        let (mut nots, mut minuses, mut start) = (0, 0, None);
         while let Some(prefix) =
             parts.0.next_if(|part| matches!(part.as_rule(), Rule::kw_not | Rule::minus | Rule::plus))
         {
             nots += usize::from(prefix.as_rule() == Rule::kw_not);
             minuses += usize::from(prefix.as_rule() == Rule::minus);
+            start = start.or(Some(span(&prefix)));
         }
         let mut operand = self.expression(parts.next())?;
-        if let Some(column) = parts.take(Rule::column) {
-            let column = self.name(column);
-            operand = Expr { span: operand.span.to(column.span), kind: ExprKind::Field(Box::new(operand), column) };
+        while let Some(suffix) = parts.0.next() {
+            room = room.checked_sub(1).ok_or_else(|| {
+                let message = format!("this passes the limit of {MOST_SUFFIXES} look-ups and powers in a row");
+                self.source.error(span(&suffix), message).hint("name the first part with `let`")
+            })?;
+            let (mut reach, owner) = (operand.span.to(span(&suffix)), Box::new(operand));
+            let kind = match suffix.as_rule() {
+                Rule::column => ExprKind::Field(owner, self.name(suffix)),
+                Rule::index => ExprKind::Index(owner, self.operands(&mut Parts::of(suffix))?),
+                _ => {
+                    reach.end = whole.end;
+                    ExprKind::Power(owner, Box::new(self.prefixed(parts, whole, room)?))
+                }
+            };
+            operand = Expr { kind, span: reach };
         }
         let wrap = if nots > 0 { ExprKind::Not } else { ExprKind::Negate };
         if (nots + minuses) % 2 == 1 {
-            operand = Expr { kind: wrap(Box::new(operand)), span: whole };
+            operand = Expr { kind: wrap(Box::new(operand)), span: start.unwrap_or(whole).to(whole) };
         }
-        Ok(operand.kind)
+        Ok(operand)
     }
 
     fn number(&mut self, mut parts: Parts) -> Result<ExprKind> {

@@ -132,7 +132,8 @@ impl<'a> Layout<'a> {
 /// Whether a line that ends in this token goes on in the next.
 fn continues(last: &str) -> bool {
     const WORDS: [&str; 11] = ["and", "or", "mod", "in", "of", "where", "needs", "excludes", "from", "then", "else"];
-    WORDS.contains(&last) || last.ends_with(['+', '-', '*', '/', ',', '<', '>', '=', '.', '−', '×', '÷', '≤', '≥', '≠'])
+    WORDS.contains(&last)
+        || last.ends_with(['+', '-', '*', '/', ',', '<', '>', '=', '.', '^', '−', '×', '÷', '≤', '≥', '≠'])
 }
 
 /// Whether more lines are needed to finish the text.

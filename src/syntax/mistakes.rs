@@ -171,7 +171,7 @@ impl<'a> Stop<'a> {
             ["!", ..] => "write `not`",
             ["%", ..] => "write `a mod b` for a remainder, or `rate / 100` for a percentage",
             ["–" | "—", ..] => "write a plain minus sign: `-`",
-            ["^", ..] | ["*", ..] if previous == "*" || self.after[0] == "^" => "there are no powers: write `a * a`",
+            ["*", ..] if previous == "*" => "a power is written `a ^ 2`",
             ["/", "/" | "*", ..] => "start a comment with `#`",
             ["/", ..] if previous == "/" => "start a comment with `#`",
             ["+" | "-" | "*" | "/", ..] if self.before.is_empty() => {

@@ -22,9 +22,9 @@ impl Builder<'_> {
                 StatementKind::Let { name, value: self.repeated(value, &mut parts)? }
             }
             Rule::table => {
-                let name = self.name(parts.after(1));
+                let (name, keys) = (self.name(parts.after(1)), self.key_columns(&mut parts));
                 parts.take(Rule::assign);
-                StatementKind::Table { name, source: self.table_source(parts.next())? }
+                StatementKind::Table { name, keys, source: self.table_source(parts.next())? }
             }
             Rule::resource | Rule::queue => self.resource(&mut parts, rule == Rule::queue)?,
             Rule::option => self.option(&mut parts)?,
@@ -153,10 +153,14 @@ impl Builder<'_> {
         Ok(clauses)
     }
 
+    fn key_columns(&mut self, parts: &mut Parts) -> Vec<Name> {
+        let columns = parts.take(Rule::columns).into_iter().flat_map(|columns| Parts::of(columns).only(Rule::column));
+        columns.map(|column| self.name(column)).collect()
+    }
+
     fn options(&mut self, parts: &mut Parts) -> Result<StatementKind> {
         let family = self.name(parts.after(1));
-        let columns = parts.take(Rule::columns).into_iter().flat_map(|columns| Parts::of(columns).only(Rule::column));
-        let keys = columns.map(|column| self.name(column)).collect();
+        let keys = self.key_columns(parts);
         let source = self.table_source(parts.after(1))?;
         Ok(StatementKind::Options(Box::new(OptionsFrom { family, keys, source, clauses: self.clauses(parts)? })))
     }

@@ -122,7 +122,11 @@ impl Iterator for Tokens<'_> {
         let rest = &self.text[self.at..];
         let (kind, length) = self.scan(rest, rest.chars().next()?);
         match (kind, self.opening) {
-            (TokenKind::Sign('{'), ("table", 2)) => self.mode = Mode::TableRows,
+            (TokenKind::Sign('{'), ("table", count))
+                if count == 2 || self.text[..self.at].trim_end().ends_with(']') =>
+            {
+                self.mode = Mode::TableRows
+            }
             (TokenKind::Sign('{'), ("tiebreak", 1)) => self.mode = Mode::Rhai,
             (TokenKind::Sign('}'), _) => self.mode = Mode::Code,
             _ => {}

@@ -11,6 +11,7 @@ mod gap;
 mod groups;
 mod language;
 mod library;
+mod lookups;
 mod mistakes;
 mod quantities;
 mod random;
