@@ -7,13 +7,25 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// Decodes UTF-8, UTF-16 or Windows-1252, drops a byte-order mark, and makes every line end in `\n`.
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
-    let mut text = match marked {
+    let text = match marked {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or("its bytes do not follow the encoding that it starts with")?
             .into_owned(),
         None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes()))?,
     };
+    tidied(text)
+}
+
+/// The same for an encoding that the user has named. A byte-order mark knows better.
+pub(crate) fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, &'static str> {
+    match encoding.decode(bytes) {
+        (text, _, false) => tidied(text.into_owned()),
+        (_, _, true) => Err("its bytes do not follow the encoding that is named"),
+    }
+}
+
+fn tidied(mut text: String) -> Result<String, &'static str> {
     let has_oddities = memchr::memchr2(0, b'\r', text.as_bytes()).is_some();
     if has_oddities && text.contains('\0') {
         return Err("it is not a text file");

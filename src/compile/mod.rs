@@ -26,6 +26,7 @@ mod objectives;
 mod powers;
 mod quantities;
 mod query;
+mod readings;
 mod require;
 mod rules;
 mod scalars;
@@ -157,6 +158,11 @@ impl<'a> Compiler<'a> {
     ) -> Self {
         let mut model = Model { source_name: source.name.clone(), ..Model::default() };
         let pool = &mut model.pool;
+        ast.statements.iter().for_each(|top| {
+            top.walk(&mut |inner| {
+                pool.keeps_spellings |= inner.source().is_some_and(|source| !source.text_columns.is_empty())
+            });
+        });
         let word_atoms = |word: &String| WordAtoms {
             name: pool.text(word),
             folded: pool.text(&fold_name(word)),

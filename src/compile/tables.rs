@@ -7,17 +7,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Compiler;
 use super::evaluate::Context;
+use super::readings::Recipe;
 use super::value::{CellPlace, List, Value};
 use crate::base::{Diagnostic, Place, Result, did_you_mean};
-use crate::data::{DateOrder, Loaded, Provenance, Reader, Readings};
-use crate::model::{Atom, Table};
-use crate::syntax::{Expr, ExprKind, Name, Reading, TableOrigin, TableSource, Word};
+use crate::data::{DateOrder, Loaded, Provenance, Reader, Readings, Unpivot};
+use crate::model::Atom;
+use crate::syntax::{Expr, ExprKind, Name, TableOrigin, TableSource, Word};
 
 #[derive(PartialEq, Eq, Hash)]
 enum Identity {
     File(Word, Readings),
-    InPlace(u32),
-    Supplied(usize),
+    InPlace(u32, Readings),
+    Supplied(usize, Readings),
+    Unpivoted(u32, Unpivot),
     Filled { table: u32, blank: Atom },
 }
 
@@ -61,30 +63,53 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn table(&mut self, source: &'a TableSource, declared_as: Option<Name>) -> Result<u32> {
-        let (readings, blank) = self.readings(source)?;
+        let Recipe { readings, unpivot, blank } = self.recipe(source)?;
+        let dates = readings.dates;
         let supplied_as =
             |name: &Name| self.inputs.tables.iter().rposition(|(supplied, _)| supplied == self.word(name.word));
+        // Rows from memory have no sheets or bytes. In place of a whole table, they have no surroundings either.
+        let from_memory =
+            Readings { header: readings.header.filter(|&line| line == 0), decimal: None, ..readings.clone() };
         let identity = match (&source.origin, declared_as.as_ref().and_then(supplied_as)) {
-            (_, Some(supplied)) => Identity::Supplied(supplied),
+            (_, Some(supplied)) => Identity::Supplied(supplied, Readings { range: None, end: None, ..from_memory }),
             (TableOrigin::File(name), _) => {
-                supplied_as(name).map_or(Identity::File(name.word, readings), Identity::Supplied)
+                supplied_as(name).map_or(Identity::File(name.word, readings), |at| Identity::Supplied(at, from_memory))
             }
-            (TableOrigin::InPlace(_), _) => Identity::InPlace(source.span.start),
+            (TableOrigin::InPlace(_), _) => Identity::InPlace(source.span.start, readings),
             (TableOrigin::Named(name), _) => {
-                let table = self.named_table(*name, &readings)?;
-                return self.filled(table, blank, source);
+                let table = self.named_table(*name, &Readings { grid: None, ..readings })?;
+                return self.reshaped(table, unpivot, blank, source);
             }
         };
         let table = match self.tables.loaded.get(&identity) {
             Some(&table) => table,
             None => {
-                let loaded =
-                    self.read(&identity, source).map_err(|error| error.or_at(|| self.source.place(source.span)))?;
-                loaded.warnings.into_iter().for_each(|warning| self.warn(|_| Some(warning)));
-                self.tables.total_rows.push(loaded.total_rows);
-                self.keep_table(identity, loaded.table, loaded.provenance, source)?
+                let loaded = self.read(&identity, source);
+                self.keep_table(identity, loaded, dates, source)?
             }
         };
+        self.reshaped(table, unpivot, blank, source)
+    }
+
+    fn reshaped(
+        &mut self,
+        mut table: u32,
+        unpivot: Option<Unpivot>,
+        blank: Option<Atom>,
+        source: &TableSource,
+    ) -> Result<u32> {
+        if let Some(unpivot) = unpivot {
+            let (at, identity) = (table as usize, Identity::Unpivoted(table, unpivot.clone()));
+            table = match self.tables.loaded.get(&identity) {
+                Some(&known) => known,
+                None => {
+                    let (data, provenance, totals) =
+                        (&self.model.tables[at], &self.tables.provenances[at], &self.tables.total_rows[at]);
+                    let loaded = unpivot.apply(data, provenance, totals, &mut self.model.pool, &self.inputs.limits);
+                    self.keep_table(identity, loaded, self.tables.date_orders[at], source)?
+                }
+            };
+        }
         self.filled(table, blank, source)
     }
 
@@ -102,41 +127,22 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn readings(&mut self, source: &'a TableSource) -> Result<(Readings, Option<Atom>)> {
-        let (mut readings, mut blank) = (Readings::default(), None);
-        for (reading, expression) in &source.readings {
-            let value = self.evaluate(expression, Context::Data)?;
-            let atom = self.as_key(&value, expression.span)?;
-            let text = self.model.pool.plain(atom);
-            match reading {
-                Reading::Header => readings.header = Some(self.as_whole(&value, expression.span)?.max(0) as usize),
-                Reading::Blank => blank = Some(self.model.pool.number(self.as_number(&value, expression.span)?)),
-                Reading::Sheet => readings.sheet = Some(text),
-                Reading::Decimal if text == "," || text == "." => readings.decimal = text.chars().next(),
-                Reading::Decimal => {
-                    let error = self.error(expression.span, "a decimal mark is a point or a comma");
-                    return Err(error.hint("write `with decimal \".\"` or `with decimal \",\"`"));
-                }
-            }
-        }
-        Ok((readings, blank))
-    }
-
     fn read(&mut self, identity: &Identity, source: &TableSource) -> Result<Loaded> {
         let mentioned: FxHashSet<String> = self.atoms.iter().map(|atoms| self.model.pool.plain(atoms.folded)).collect();
-        let (inputs, no_readings) = (self.inputs, Readings::default());
-        let is_mentioned = &|name: &str| mentioned.contains(name);
-        let reader =
-            Reader { pool: &mut self.model.pool, limits: &inputs.limits, readings: &no_readings, is_mentioned };
+        let (inputs, is_mentioned) = (self.inputs, &|name: &str| mentioned.contains(name));
+        let reader = |pool, readings| Reader { pool, limits: &inputs.limits, readings, is_mentioned };
+        let pool = &mut self.model.pool;
         match (identity, &source.origin) {
-            (Identity::Supplied(supplied), _) => {
-                reader.in_memory(&inputs.tables[*supplied].0, &inputs.tables[*supplied].1)
+            (Identity::Supplied(supplied, readings), _) => {
+                reader(pool, readings).in_memory(&inputs.tables[*supplied].0, &inputs.tables[*supplied].1)
             }
             (Identity::File(word, readings), _) => {
                 let path = inputs.folder.join(Path::new(&self.ast.words[*word]));
-                Reader { readings, ..reader }.file(&path, inputs.access.read(&path, &inputs.limits)?)
+                reader(pool, readings).file(&path, inputs.access.read(&path, &inputs.limits)?)
             }
-            (_, TableOrigin::InPlace(rows)) => reader.in_place(self.source.clone(), rows, source.span.start as usize),
+            (Identity::InPlace(start, readings), TableOrigin::InPlace(rows)) => {
+                reader(pool, readings).in_place(self.source.clone(), rows, *start as usize)
+            }
             _ => unreachable!("other tables are derived, not read"),
         }
     }
@@ -144,10 +150,14 @@ impl<'a> Compiler<'a> {
     fn keep_table(
         &mut self,
         identity: Identity,
-        table: Table,
-        provenance: Provenance,
+        loaded: Result<Loaded>,
+        dates: Option<DateOrder>,
         source: &TableSource,
     ) -> Result<u32> {
+        let Loaded { table, provenance, warnings, total_rows } =
+            loaded.map_err(|error| error.or_at(|| self.source.place(source.span)))?;
+        warnings.into_iter().for_each(|warning| self.warn(|_| Some(warning)));
+        self.tables.total_rows.push(total_rows);
         self.tables.cells += table.rows * table.columns.len();
         if self.tables.cells > 2 * self.inputs.limits.cells {
             return Err(self.exceeded("cells in all tables", 2 * self.inputs.limits.cells, source.span));
@@ -157,14 +167,14 @@ impl<'a> Compiler<'a> {
             .columns
             .push((0..).zip(&table.columns).map(|(at, column)| (self.model.pool.text(&column.name), at)).collect());
         self.tables.headers.push((0..).zip(&table.columns).map(|(at, column)| (column.header, at)).collect());
-        self.tables.date_orders.push(None);
+        self.tables.date_orders.push(dates);
         self.tables.provenances.push(provenance);
         self.tables.loaded.insert(identity, number);
         self.model.tables.push(table);
         Ok(number)
     }
 
-    /// The table with `with blank` applied to every column that is not mostly texts.
+    /// The table with `with blank` applied: a number to the columns of numbers, and a text to those of texts.
     fn filled(&mut self, table: u32, blank: Option<Atom>, source: &TableSource) -> Result<u32> {
         let Some(blank) = blank else { return Ok(table) };
         let identity = Identity::Filled { table, blank };
@@ -174,12 +184,15 @@ impl<'a> Compiler<'a> {
         let mut copy = self.model.tables[table as usize].clone();
         for column in &mut copy.columns {
             let numbers = column.cells.iter().filter(|cell| cell.is_number()).count();
-            if 2 * numbers >= column.cells.iter().filter(|&&cell| cell != Atom::BLANK).count() {
+            let filled = column.cells.iter().filter(|&&cell| cell != Atom::BLANK).count();
+            if filled == 0 || (2 * numbers >= filled) == blank.is_number() {
                 column.cells.iter_mut().filter(|cell| **cell == Atom::BLANK).for_each(|cell| *cell = blank);
             }
         }
-        self.tables.total_rows.push(self.tables.total_rows[table as usize].clone());
-        self.keep_table(identity, copy, self.tables.provenances[table as usize].clone(), source)
+        let (provenance, total_rows) =
+            (self.tables.provenances[table as usize].clone(), self.tables.total_rows[table as usize].clone());
+        let loaded = Loaded { table: copy, provenance, warnings: Vec::new(), total_rows };
+        self.keep_table(identity, Ok(loaded), self.tables.date_orders[table as usize], source)
     }
 
     #[inline]
@@ -226,7 +239,9 @@ impl<'a> Compiler<'a> {
     pub(super) fn check_tables_were_used(&self) -> Result<()> {
         let is_used = |name: &str| {
             let mut same_name = self.inputs.tables.iter().enumerate().filter(|(_, (other, _))| other == name);
-            same_name.any(|(at, _)| self.tables.loaded.contains_key(&Identity::Supplied(at)))
+            same_name.any(|(at, _)| {
+                self.tables.loaded.keys().any(|known| matches!(known, Identity::Supplied(used, _) if *used == at))
+            })
         };
         match self.inputs.tables.iter().find(|(name, _)| !is_used(name)) {
             Some((name, _)) => Err(Diagnostic::error(format!("the scenario names no table or file `{name}`"))

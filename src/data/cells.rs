@@ -1,5 +1,7 @@
 //! Decides what each cell is. A column is read one way as a whole.
 
+use std::borrow::Cow;
+
 use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Style};
 use super::header::Layout;
 use super::numbers;
@@ -41,7 +43,15 @@ fn small_whole(cell: &str) -> Option<Atom> {
     is_plain.then(|| Atom::small(digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))))?
 }
 
-pub(super) fn read(grid: &Grid, layout: &Layout, decimal: Option<char>, pool: &mut Pool) -> Vec<Vec<Atom>> {
+/// What is known of the columns before their cells are seen.
+pub(super) struct Typing {
+    pub decimal: Option<char>,
+    pub is_text: Vec<bool>,
+    /// The columns of a grid, which are read as one.
+    pub shared: Vec<usize>,
+}
+
+pub(super) fn read(grid: &Grid, layout: &Layout, typing: &Typing, pool: &mut Pool) -> Vec<Vec<Atom>> {
     let cell = |row: u32, column: usize| grid.cell(layout.rows[row as usize] as usize, layout.columns[column].1);
     let mut columns = vec![vec![Atom::BLANK; layout.rows.len()]; layout.columns.len()];
     let mut surveys: Vec<Survey> = layout.columns.iter().map(|_| Survey::default()).collect();
@@ -53,10 +63,14 @@ pub(super) fn read(grid: &Grid, layout: &Layout, decimal: Option<char>, pool: &m
             }
         }
     }
-    let is_demanded =
-        [POINT, COMMA].map(|mark| surveys.iter().any(|survey| survey.is_numeric() && survey.demands[mark]));
+    let whole = typing.shared.iter().fold(Survey::default(), |whole, &column| whole.with(&surveys[column]));
+    for &column in &typing.shared {
+        surveys[column] = Survey { unread: std::mem::take(&mut surveys[column].unread), ..whole };
+    }
+    let numeric = || surveys.iter().zip(&typing.is_text).filter(|&(survey, &is_text)| survey.is_numeric() && !is_text);
+    let is_demanded = [POINT, COMMA].map(|mark| numeric().any(|(survey, _)| survey.demands[mark]));
     for (column, survey) in surveys.iter().enumerate() {
-        let mark = match (decimal, survey.demands) {
+        let mark = match (typing.decimal, survey.demands) {
             (Some(named), _) => Some(if named == ',' { COMMA } else { POINT }),
             (None, [true, false]) => Some(POINT),
             (None, [false, true]) => Some(COMMA),
@@ -65,18 +79,19 @@ pub(super) fn read(grid: &Grid, layout: &Layout, decimal: Option<char>, pool: &m
             (None, [false, false]) => customary_mark(grid.style, is_demanded),
         };
         for &row in &survey.unread {
-            columns[column][row as usize] = survey.atom(cell(row, column), mark, pool);
+            let cell = cell(row, column);
+            let is_text = typing.is_text[column] && !is_spreadsheet_error(cell);
+            columns[column][row as usize] =
+                if is_text { pool.key(&shown(cell)) } else { survey.atom(cell, mark, pool) };
         }
     }
     columns
 }
 
-/// A header, as a key.
-pub(super) fn heading(cell: &str, pool: &mut Pool) -> Atom {
-    match cell.strip_prefix(NUMBER_MARK).and_then(Number::parse) {
-        Some(number) => pool.number(number),
-        None => pool.key(cell.trim_start_matches([NUMBER_MARK, ERROR_MARK])),
-    }
+/// A cell without the mark of its type.
+pub(super) fn shown(cell: &str) -> Cow<'_, str> {
+    let number = cell.strip_prefix(NUMBER_MARK).and_then(Number::parse);
+    number.map_or(cell.trim_start_matches([NUMBER_MARK, ERROR_MARK]).into(), |number| number.to_string().into())
 }
 
 /// The mark for a column that does not show its own, where the separator and the other columns agree on one.
@@ -105,6 +120,17 @@ impl Survey {
                 self.demands[POINT] |= comma.is_none();
                 self.demands[COMMA] |= point.is_none();
             }
+        }
+    }
+
+    fn with(self, other: &Survey) -> Survey {
+        Survey {
+            figures: self.figures + other.figures,
+            words: self.words + other.words,
+            demands: [POINT, COMMA].map(|mark| self.demands[mark] || other.demands[mark]),
+            currency: self.currency.or(other.currency),
+            has_sign_after: self.has_sign_after || other.has_sign_after,
+            ..self
         }
     }
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Readings;
-use super::grid::{Grid, Origin, Style};
+use super::grid::{Grid, Style};
+use super::provenance::Origin;
 use crate::base::{Limits, Result, Source, Span};
 
 const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b'|'];
@@ -11,7 +12,7 @@ const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b'|'];
 pub(super) fn read_file(source: Source, readings: &Readings, limits: &Limits) -> Result<Grid> {
     let source = Arc::new(source);
     let (mut start, declared) = declared_separator(&source.text).map_or((0, None), |(end, sign)| (end, Some(sign)));
-    if let Some(line) = readings.header {
+    if let (Some(line @ 1..), None) = (readings.header, &readings.range) {
         // The notes above a named header may hold anything, even a lone quote.
         start = source.line_start(line);
     }
@@ -29,7 +30,7 @@ fn declared_separator(text: &str) -> Option<(usize, u8)> {
     let line = text.lines().next()?;
     let unquoted = line.trim_start_matches('"').as_bytes();
     let is_declaration = unquoted.get(..4)?.eq_ignore_ascii_case(b"sep=");
-    unquoted.get(4).filter(|sign| is_declaration && sign.is_ascii()).map(|&sign| (line.len(), sign))
+    unquoted.get(4).filter(|sign| is_declaration && sign.is_ascii()).map(|&sign| (text.len().min(line.len() + 1), sign))
 }
 
 fn records(text: &[u8], separator: u8) -> csv::Reader<&[u8]> {
@@ -102,13 +103,16 @@ fn split(
     let mut grid = Grid::new(style, Origin::Text { source: source.clone(), separator });
     let mut reader = records(bytes, separator);
     let mut record = csv::StringRecord::new();
+    let mut number = 0;
     loop {
         let before = reader.position().byte() as usize;
-        let start = offset + before + bytes[before..].iter().take_while(|&&byte| byte == b'\n').count();
+        let empty_lines = bytes[before..].iter().take_while(|&&byte| byte == b'\n').count();
+        let start = offset + before + empty_lines;
+        number += empty_lines as u32 + 1;
         if !reader.read_record(&mut record).map_err(|error| source.error(Span::new(start, start), error.to_string()))? {
             return Ok(grid);
         }
         record.iter().for_each(|cell| grid.push_cell(cell));
-        grid.end_row(start);
+        grid.end_row(start, number);
     }
 }

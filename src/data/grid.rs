@@ -1,10 +1,7 @@
-//! Cells as a file has them, before anything is known about the table, and the way back from a cell to its place.
+//! Cells as a file has them, before anything is known about the table.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use super::header::Layout;
-use crate::base::{Place, Source, Span};
+use super::provenance::Origin;
+use crate::base::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
@@ -21,14 +18,6 @@ pub(super) enum Style {
 pub(super) const NUMBER_MARK: char = '\u{1}';
 pub(super) const ERROR_MARK: char = '\u{2}';
 
-#[derive(Clone, Debug)]
-pub(super) enum Origin {
-    /// Each row's position is the offset of its first character.
-    Text { source: Arc<Source>, separator: u8 },
-    /// Each row's position is its number, from 1.
-    Numbered { name: String },
-}
-
 pub(super) struct Grid {
     pub style: Style,
     pub origin: Origin,
@@ -36,18 +25,48 @@ pub(super) struct Grid {
     cell_ends: Vec<u32>,
     row_ends: Vec<u32>,
     positions: Vec<u32>,
+    /// Each row's number in a spreadsheet, where a cell may hold several lines.
+    numbers: Vec<u32>,
+    /// The first column of the range, if there is one.
+    pub range_start: Option<usize>,
 }
 
 impl Grid {
     pub fn new(style: Style, origin: Origin) -> Grid {
-        Grid { style, origin, text: String::new(), cell_ends: vec![0], row_ends: vec![0], positions: Vec::new() }
+        Grid {
+            style,
+            origin,
+            text: String::new(),
+            cell_ends: vec![0],
+            row_ends: vec![0],
+            positions: Vec::new(),
+            numbers: Vec::new(),
+            range_start: None,
+        }
+    }
+
+    /// A grid for a range of this one.
+    pub fn emptied(&self, range_start: usize) -> Grid {
+        Grid { range_start: Some(range_start), ..Grid::new(self.style, self.origin.clone()) }
+    }
+
+    pub fn truncate(&mut self, rows: usize) {
+        self.positions.truncate(rows);
+    }
+
+    pub fn position(&self, row: usize) -> usize {
+        self.positions[row] as usize
+    }
+
+    pub fn number(&self, row: usize) -> u32 {
+        self.numbers[row]
     }
 
     pub fn from_rows(name: &str, rows: &[Vec<String>]) -> Grid {
         let mut grid = Grid::new(Style::InPlace, Origin::Numbered { name: name.to_owned() });
         for (number, row) in (1..).zip(rows) {
             row.iter().for_each(|cell| grid.push_cell(cell));
-            grid.end_row(number);
+            grid.end_row(number as usize, number);
         }
         grid
     }
@@ -65,13 +84,14 @@ impl Grid {
     }
 
     /// Ends a row, and forgets it if all its cells are empty.
-    pub fn end_row(&mut self, position: usize) {
+    pub fn end_row(&mut self, position: usize, number: u32) {
         let first = self.row_ends[self.row_ends.len() - 1] as usize;
         if self.cell_ends[first] as usize == self.text.len() {
             self.cell_ends.truncate(first + 1);
         } else {
             self.row_ends.push(self.cell_ends.len() as u32 - 1);
             self.positions.push(position as u32);
+            self.numbers.push(number);
         }
     }
 
@@ -120,70 +140,5 @@ impl Grid {
             Origin::Text { source, .. } => &source.name,
             Origin::Numbered { name } => name,
         }
-    }
-
-    pub fn into_provenance(self, layout: &Layout) -> Provenance {
-        Provenance {
-            origin: self.origin,
-            header: self.positions.get(layout.header.unwrap_or(0)).copied().unwrap_or(0),
-            positions: layout.rows.iter().map(|&row| self.positions[row as usize]).collect(),
-            columns: layout.columns.iter().map(|&(_, column)| column).collect(),
-        }
-    }
-}
-
-impl Origin {
-    fn place(&self, position: usize, column: usize) -> Place {
-        match self {
-            Origin::Numbered { name } => Place::without_excerpt(name, position, column + 1),
-            Origin::Text { source, separator } => {
-                let cell = cell_range(&source.text[position..], *separator, column);
-                source.place(Span::new(position + cell.start, position + cell.end))
-            }
-        }
-    }
-}
-
-/// Where a cell lies in the row that starts `text`. A cell that the row lacks lies at its end.
-fn cell_range(text: &str, separator: u8, column: usize) -> Range<usize> {
-    let (mut start, mut end, mut passed, mut quoted) = (0, text.len(), 0, false);
-    for (at, byte) in text.bytes().enumerate() {
-        quoted ^= byte == b'"';
-        if !quoted && (byte == b'\n' || (byte == separator && passed == column)) {
-            end = at;
-            break;
-        }
-        if !quoted && byte == separator {
-            (start, passed) = (at + 1, passed + 1);
-        }
-    }
-    let cell = text[start..end].trim_start();
-    if passed < column { end..end } else { end - cell.len()..end - cell.len() + cell.trim_end().len() }
-}
-
-/// Where each of a table's cells came from.
-#[derive(Clone, Debug)]
-pub(crate) struct Provenance {
-    origin: Origin,
-    positions: Vec<u32>,
-    header: u32,
-    columns: Vec<usize>,
-}
-
-impl Provenance {
-    /// A row that the table does not have stands for its header.
-    fn position(&self, row: usize) -> usize {
-        self.positions.get(row).map_or(self.header, |&position| position) as usize
-    }
-
-    pub fn place(&self, row: usize, column: usize) -> Place {
-        self.origin.place(self.position(row), self.columns[column])
-    }
-
-    /// A cell of a text file, as it was typed.
-    pub fn spelling(&self, row: usize, column: usize) -> Option<&str> {
-        let Origin::Text { source, separator } = &self.origin else { return None };
-        let line = &source.text[self.position(row)..];
-        Some(line[cell_range(line, *separator, self.columns[column])].trim_matches('"'))
     }
 }

@@ -1,9 +1,10 @@
 //! Finds the table in a grid: its header under any notes, its columns, and its rows.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
+use super::cells::shown;
 use super::grid::{Grid, NUMBER_MARK, Style};
-use super::numbers;
+use super::{Readings, numbers};
 use crate::base::{Diagnostic, Result, plural};
 use crate::model::fold_name;
 
@@ -18,24 +19,26 @@ pub(super) struct Layout {
     pub warnings: Vec<Diagnostic>,
 }
 
-pub(super) fn locate(grid: &Grid, named_line: Option<usize>, is_mentioned: &dyn Fn(&str) -> bool) -> Result<Layout> {
-    let header = match named_line {
-        Some(line) => (0..grid.rows()).find(|&row| grid.line(row) == line).ok_or_else(|| {
+pub(super) fn locate(grid: &Grid, readings: &Readings, is_mentioned: &dyn Fn(&str) -> bool) -> Result<Layout> {
+    let header = match readings.header {
+        Some(line @ 1..) => (0..grid.rows()).find(|&row| grid.line(row) == line).ok_or_else(|| {
             Diagnostic::error(format!(
                 "line {line} of `{}` is empty or missing, so it cannot be the header",
                 grid.name()
             ))
             .hint("after `with header`, give the line that holds the column names")
         })?,
-        None if grid.rows() == 0 => {
+        _ if grid.rows() == 0 => {
             return Err(Diagnostic::error(format!("this table in `{}` is empty", grid.name()))
                 .hint("a table starts with a line of column names, such as `name,cost,value`"));
         }
-        None if grid.style == Style::InPlace => 0,
+        Some(_) => return Ok(without_header(grid, readings)),
+        None if grid.style == Style::InPlace || grid.range_start.is_some() => 0,
+        None if readings.rows_as.is_some() || readings.grid == Some(None) => find_grid_header(grid),
         None => find_header(grid, is_mentioned)?,
     };
-    let mut layout =
-        Layout { columns: named_columns(grid, header)?, header: Some(header), rows: Vec::new(), warnings: Vec::new() };
+    let columns = named_columns(grid, header, readings, is_mentioned)?;
+    let mut layout = Layout { columns, header: Some(header), rows: Vec::new(), warnings: Vec::new() };
     take_rows(grid, header, &mut layout)?;
     if layout.rows.is_empty() && grid.style != Style::InPlace {
         let warning = Diagnostic::warning("this table has a header but no rows").at(grid.place(header, 0));
@@ -82,7 +85,7 @@ fn find_header(grid: &Grid, is_mentioned: &dyn Fn(&str) -> bool) -> Result<usize
     }
     if grid.filled(header).all(|(_, cell)| is_figure(cell)) {
         return Err(Diagnostic::error("this table has no header").at(grid.place(header, 0)).hint(
-            "add a line of column names above it, such as `name,cost,value`; if these are the names, say `with header 1`",
+            "add a line of column names above it, such as `name,cost,value`; or say `with header 0` for none, or `with header 1` if these are the names",
         ));
     }
     Ok(header)
@@ -96,24 +99,76 @@ fn unclear(grid: &Grid, first: usize, second: usize) -> Diagnostic {
         .hint(format!("after the file's name, add `with header {upper}` or `with header {lower}`"))
 }
 
-fn named_columns(grid: &Grid, header: usize) -> Result<Vec<(String, usize)>> {
-    let mut seen = HashMap::new();
-    let mut columns = Vec::new();
-    for (column, cell) in grid.filled(header) {
-        let name = Some(fold_name(cell)).filter(|name| !name.is_empty()).unwrap_or_else(|| unnamed(column));
-        if let Some(first) = seen.insert(name.clone(), column) {
+/// A grid's corner may be empty, and its headers may be numbers. They fill the row, which notes above them do not.
+fn find_grid_header(grid: &Grid) -> usize {
+    let (searched, corner) = (0..grid.rows().min(SEARCHED_ROWS), first_column(grid, 0));
+    let headers = |row: usize| grid.filled(row).filter(move |&(column, _)| column != corner);
+    let fullest = searched.clone().rev().max_by_key(|&row| headers(row).count()).unwrap_or(0);
+    // A remark beside a row makes that row fuller than the header.
+    let is_nearly_full = |row: usize| headers(row).count() > 1 && headers(row).count() + 1 == headers(fullest).count();
+    let ends_in_remark = |row: usize| {
+        let last = headers(row).next_back().map_or(0, |(last, _)| last);
+        searched.clone().filter(|&other| !grid.cell(other, last).is_empty()).count() * 2
+            < grid.rows().min(SEARCHED_ROWS) - row
+    };
+    let has_figures = |row: usize| headers(row).any(|(_, cell)| is_figure(cell));
+    (0..fullest).find(|&row| is_nearly_full(row) && has_figures(fullest) && ends_in_remark(fullest)).unwrap_or(fullest)
+}
+
+/// The leftmost column that any row from this one on uses, apart from titles.
+fn first_column(grid: &Grid, top: usize) -> usize {
+    let start = |row: usize| {
+        let mut filled = grid.filled(row);
+        filled.next().filter(|_| filled.next().is_some()).map(|(column, _)| column)
+    };
+    (top..grid.rows()).take(SEARCHED_ROWS).filter_map(start).min().unwrap_or(grid.range_start.unwrap_or(0))
+}
+
+fn without_header(grid: &Grid, readings: &Readings) -> Layout {
+    let width = (0..grid.rows()).filter_map(|row| grid.filled(row).next_back()).map(|(last, _)| last + 1).max();
+    let columns = grid.range_start.unwrap_or(0)..width.unwrap_or(0);
+    let mut columns: Vec<_> = columns.map(|column| (unnamed(grid, column), column)).collect();
+    if let Some(name) = &readings.rows_as {
+        columns[0].0 = fold_name(name);
+    }
+    Layout { columns, header: None, rows: (0..grid.rows() as u32).collect(), warnings: Vec::new() }
+}
+
+fn named_columns(
+    grid: &Grid,
+    header: usize,
+    readings: &Readings,
+    is_mentioned: &dyn Fn(&str) -> bool,
+) -> Result<Vec<(String, usize)>> {
+    let corner = readings.rows_as.as_deref().map(|name| (first_column(grid, header), name));
+    let others = grid.filled(header).filter(|&(column, _)| corner.is_none_or(|(corner, _)| corner != column));
+    let is_grid = corner.is_some() || readings.grid.is_some();
+    let (mut seen, mut typed, mut columns) = (HashMap::new(), HashSet::new(), Vec::<(String, usize)>::new());
+    for (column, cell) in corner.into_iter().chain(others) {
+        let name = Some(fold_name(shown(cell).as_ref()))
+            .filter(|name| !name.is_empty())
+            .unwrap_or_else(|| unnamed(grid, column));
+        let (first, is_new) = (*seen.entry(name.clone()).or_insert(columns.len()), typed.insert(cell));
+        columns.push((name.clone(), column));
+        if first + 1 == columns.len() {
+            continue;
+        }
+        // A grid's headers go as typed, so `A+` and `A-` are two. Otherwise only a name in use must be clear.
+        if if is_grid { !is_new || (first == 0 && corner.is_some()) } else { is_mentioned(&name) } {
             return Err(Diagnostic::error(format!("two columns are called `{name}`"))
                 .at(grid.place(header, column))
-                .at(grid.place(header, first).labelled("the first one"))
+                .at(grid.place(header, columns[first].1).labelled("the first one"))
                 .hint("rename one of them; case and punctuation do not set names apart"));
         }
-        columns.push((name, column));
+        for twin in [first, columns.len() - 1] {
+            columns[twin].0 = unnamed(grid, columns[twin].1);
+        }
     }
     Ok(columns)
 }
 
-fn unnamed(column: usize) -> String {
-    format!("column_{}", column + 1)
+fn unnamed(grid: &Grid, column: usize) -> String {
+    format!("column_{}", column + 1 - grid.range_start.unwrap_or(0))
 }
 
 fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
@@ -121,7 +176,8 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
     let mut is_named = vec![false; named_width];
     layout.columns.iter().for_each(|&(_, column)| is_named[column] = true);
     let has_gaps = is_named.contains(&false);
-    let is_workbook = grid.style == Style::Workbook;
+    // In a range, as in a workbook, every cell is where it is meant to be.
+    let is_workbook = grid.style == Style::Workbook || grid.range_start.is_some();
     // A row that is too long by one empty cell has either a stray separator at its end, or one in a cell.
     let mut widths: Vec<usize> = (header + 1..grid.rows()).take(SEARCHED_ROWS).map(|row| grid.width(row)).collect();
     widths.sort_unstable();
@@ -161,12 +217,16 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
                 }
                 is_named.resize(is_named.len().max(column + 1), false);
                 is_named[column] = true;
-                layout.columns.push((unnamed(column), column));
+                layout.columns.push((unnamed(grid, column), column));
                 let warning = Diagnostic::warning(format!(
                     "this cell's column has no name, so it is called `{}`",
-                    unnamed(column)
+                    unnamed(grid, column)
                 ));
-                layout.warnings.push(warning.at(grid.place(row, column)).hint("give the column a name in the header"));
+                layout.warnings.push(
+                    warning
+                        .at(grid.place(row, column))
+                        .hint("give the column a name in the header; `with rows as NAME` names the first"),
+                );
             }
         }
         if grid.style != Style::InPlace && named_width > 1 && grid.filled(row).eq(grid.filled(header)) {

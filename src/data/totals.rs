@@ -16,6 +16,10 @@ pub(super) fn total_rows(table: &Table, pool: &Pool) -> Vec<(u32, u32)> {
     found.into_iter().take(MOST_FOUND).map(|(row, column)| (row as u32, column as u32)).collect()
 }
 
+pub(super) fn is_total_label(text: &str) -> bool {
+    WORDS.contains(&fold_name(text).trim_start_matches("grand_").trim_start_matches("sub_"))
+}
+
 /// Rows that call themselves a total. `Total Recall` does not, unless it also outweighs the row above.
 fn labelled(table: &Table, column: usize, pool: &Pool) -> Vec<(usize, usize)> {
     let could_be = |text: &str| {
@@ -34,9 +38,7 @@ fn labelled(table: &Table, column: usize, pool: &Pool) -> Vec<(usize, usize)> {
     };
     let is_total = |&(row, &cell): &(usize, &Atom)| match (!cell.is_number()).then(|| pool.content(cell)) {
         Some(Content::Text(text)) if could_be(text) => {
-            let name = fold_name(text);
-            WORDS.contains(&name.trim_start_matches("grand_").trim_start_matches("sub_"))
-                || (name.split('_').any(|word| WORDS.contains(&word)) && outweighs(row))
+            is_total_label(text) || (fold_name(text).split('_').any(|word| WORDS.contains(&word)) && outweighs(row))
         }
         _ => false,
     };

@@ -4,23 +4,34 @@ use std::io::{Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Origin, Style};
+use super::area::Area;
+use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Style};
+use super::named_ranges;
+use super::provenance::Origin;
 use crate::base::{Diagnostic, Limits, Result, did_you_mean};
 
 use crate::model::fold_name;
 
-type Workbook = Xlsx<Cursor<Vec<u8>>>;
+pub(super) type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-fn unreadable(name: &str, cause: impl std::fmt::Display) -> Diagnostic {
+pub(super) fn unreadable(name: &str, cause: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("cannot read `{name}` as a workbook: {cause}"))
         .hint("save it again as `.xlsx`, or as CSV")
 }
 
-pub(super) fn read(name: String, bytes: Vec<u8>, reader: &super::Reader) -> Result<Grid> {
+/// The sheet, and the area that `with range` means.
+pub(super) fn read(name: String, bytes: &[u8], reader: &super::Reader) -> Result<(Grid, Option<Area>)> {
     let limits = reader.limits;
-    check_unpacked_size(&name, &bytes, limits)?;
+    check_unpacked_size(&name, bytes, limits)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(&name, error))?;
-    let sheet = pick_sheet(&name, &mut workbook, reader)?;
+    let range = reader
+        .readings
+        .range
+        .as_ref()
+        .map(|range| named_ranges::resolve(range, &name, bytes, &mut workbook, reader.readings.sheet.as_deref()));
+    let (own_sheet, area) = range.transpose()?.unzip();
+    let sheet =
+        pick_sheet(&name, &mut workbook, own_sheet.flatten().as_ref().or(reader.readings.sheet.as_ref()), reader)?;
     let mut grid = Grid::new(Style::Workbook, Origin::Numbered { name: format!("{name} (sheet {sheet})") });
     // Cell by cell: asking for the whole range would allocate the rectangle out to the farthest cell.
     let mut cells = workbook.worksheet_cells_reader(&sheet).map_err(|error| unreadable(&name, error))?;
@@ -32,7 +43,7 @@ pub(super) fn read(name: String, bytes: Vec<u8>, reader: &super::Reader) -> Resu
             return Err(unreadable(&name, "its cells are out of order"));
         }
         if cell_row != row {
-            grid.end_row(row as usize + 1);
+            grid.end_row(row as usize + 1, row.saturating_add(1));
             (row, width) = (cell_row, 0);
         }
         if grid.cell_count() + (column - width) as usize > limits.cells || grid.byte_count() > limits.file_bytes {
@@ -42,8 +53,8 @@ pub(super) fn read(name: String, bytes: Vec<u8>, reader: &super::Reader) -> Resu
         grid.push_cell(&text);
         width = column.saturating_add(1);
     }
-    grid.end_row(row as usize + 1);
-    Ok(grid)
+    grid.end_row(row as usize + 1, row.saturating_add(1));
+    Ok((grid, area))
 }
 
 /// A small archive can unpack to any size, and the sizes that it declares may be false.
@@ -62,10 +73,10 @@ fn check_unpacked_size(name: &str, bytes: &[u8], limits: &Limits) -> Result<()> 
     Ok(())
 }
 
-fn pick_sheet(name: &str, workbook: &mut Workbook, reader: &super::Reader) -> Result<String> {
+fn pick_sheet(name: &str, workbook: &mut Workbook, wanted: Option<&String>, reader: &super::Reader) -> Result<String> {
     let all = workbook.sheet_names();
     let listed = |sheets: &[String]| sheets.iter().map(|sheet| format!("\"{sheet}\"")).collect::<Vec<_>>().join(", ");
-    if let Some(wanted) = &reader.readings.sheet {
+    if let Some(wanted) = wanted {
         let found = all.iter().find(|sheet| sheet.trim().to_lowercase() == wanted.trim().to_lowercase());
         return found.cloned().ok_or_else(|| {
             Diagnostic::error(format!("`{name}` has no sheet \"{wanted}\""))

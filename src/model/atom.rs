@@ -58,6 +58,8 @@ pub(crate) struct Pool {
     numbers: IndexSet<Number, FxBuildHasher>,
     texts: IndexSet<Box<str>, FxBuildHasher>,
     faults: IndexSet<Fault, FxBuildHasher>,
+    /// Whether `"1.10"` is a text, and another key than `1.1`. It is where some column is declared to be text.
+    pub keeps_spellings: bool,
 }
 
 /// Pools are equal if each atom means the same in both.
@@ -71,7 +73,12 @@ impl PartialEq for Pool {
 
 impl Default for Pool {
     fn default() -> Pool {
-        Pool { numbers: IndexSet::default(), texts: [Box::from("")].into_iter().collect(), faults: IndexSet::default() }
+        Pool {
+            numbers: IndexSet::default(),
+            texts: [Box::from("")].into_iter().collect(),
+            faults: IndexSet::default(),
+            keeps_spellings: false,
+        }
     }
 }
 
@@ -115,7 +122,7 @@ impl Pool {
 
     /// A text, unless it spells a plain number: `"1"` and `1` are one key.
     pub fn key(&mut self, text: &str) -> Atom {
-        match plain_number(text) {
+        match plain_number(text).filter(|number| !self.keeps_spellings || number.to_string() == text) {
             Some(number) => self.number(number),
             None => self.text(text),
         }
@@ -124,6 +131,7 @@ impl Pool {
     /// As [`Pool::key`], for a pool that is finished.
     pub fn find_key(&self, text: &str) -> Option<Atom> {
         match plain_number(text) {
+            Some(number) if self.keeps_spellings && number.to_string() != text => self.find_text(text),
             Some(number) => self.find_number(number),
             None => self.find_text(text),
         }

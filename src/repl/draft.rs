@@ -206,9 +206,7 @@ pub(super) fn with_paths(source: &Source, limits: &Limits, moved: impl Fn(&Path)
     for top in &ast.statements {
         top.walk(&mut |statement| match &statement.kind {
             StatementKind::TiebreakFile(name) => files.push(*name),
-            StatementKind::Table { source, .. } => files.extend(source.file()),
-            StatementKind::Options(options) => files.extend(options.source.file()),
-            _ => {}
+            _ => files.extend(statement.source().and_then(syntax::TableSource::file)),
         });
     }
     let mut text = source.text.clone();

@@ -14,9 +14,10 @@ use crate::compile::function_names;
 use crate::model::Model;
 use crate::syntax::{self, STATEMENT_WORDS, TokenKind, is_name_part};
 
-const INNER_WORDS: [&str; 26] = [
+const INNER_WORDS: [&str; 35] = [
     "needs", "excludes", "from", "where", "of", "per", "one", "exactly", "at", "most", "least", "up", "to", "in",
-    "and", "or", "not", "else", "as", "within", "with", "mod", "header", "blank", "decimal", "sheet",
+    "and", "or", "not", "else", "as", "within", "with", "mod", "header", "blank", "decimal", "sheet", "range", "end",
+    "text", "dates", "encoding", "rows", "cells", "step", "infinity",
 ];
 const MOST_CANDIDATES: usize = 500;
 

@@ -61,7 +61,7 @@ pub(crate) struct Grouper {
 #[derive(Debug)]
 pub(crate) enum StatementKind {
     Let { name: Name, value: Expr },
-    Table { name: Name, keys: Vec<Name>, source: TableSource },
+    Table { name: Name, keys: Vec<Name>, source: Box<TableSource> },
     Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
     Option { name: Reference, clauses: Box<Clauses> },
     Options(Box<OptionsFrom>),
@@ -107,7 +107,18 @@ pub(crate) struct Goal {
 pub(crate) struct TableSource {
     pub origin: TableOrigin,
     pub readings: Vec<(Reading, Expr)>,
+    pub rows_as: Option<Name>,
+    pub grid: Option<GridClause>,
+    pub text_columns: Vec<Name>,
     pub span: Span,
+}
+
+/// `columns FIRST..LAST as HEADER, cells as CELL`
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GridClause {
+    pub ends: Option<[Name; 2]>,
+    pub header: Name,
+    pub cell: Name,
 }
 
 #[derive(Debug)]
@@ -123,6 +134,10 @@ pub(crate) enum Reading {
     Blank,
     Decimal,
     Sheet,
+    Range,
+    End,
+    Dates,
+    Encoding,
 }
 
 #[derive(Debug)]
@@ -219,6 +234,14 @@ pub(crate) enum Comparator {
 }
 
 impl Statement {
+    pub fn source(&self) -> Option<&TableSource> {
+        match &self.kind {
+            StatementKind::Table { source, .. } => Some(source),
+            StatementKind::Options(options) => Some(&options.source),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` on this statement and on each one inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         visit(self);

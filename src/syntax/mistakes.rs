@@ -48,7 +48,7 @@ pub(super) fn explain(source: &Source, blanked: &str, error: &Error<Rule>) -> Di
     source.error(Span::new(start, start + found.map_or(0, |word| word.len())), message).hint(hint)
 }
 
-const SPELLINGS: [(Rule, &str); 27] = [
+const SPELLINGS: [(Rule, &str); 28] = [
     (Rule::kw_needs, "needs"),
     (Rule::kw_excludes, "excludes"),
     (Rule::kw_of, "of"),
@@ -65,6 +65,7 @@ const SPELLINGS: [(Rule, &str); 27] = [
     (Rule::kw_blank, "blank"),
     (Rule::kw_decimal, "decimal"),
     (Rule::kw_sheet, "sheet"),
+    (Rule::kw_as, "as"),
     (Rule::kw_where, "where"),
     (Rule::kw_within, "within"),
     (Rule::kw_per, "per"),
@@ -125,7 +126,7 @@ impl<'a> Stop<'a> {
             (&[how_many, kw_exactly], "`one`, `exactly`, `at most` or `at least`"),
             (&[choice, disjunction, conjunction, negation, range, sum, product, signed, number, any_key], "a value"),
             (&[source], "a file name in quotes, or a table"),
-            (&[reading], "`header`, `blank`, `decimal` or `sheet`"),
+            (&[reading], "a clause such as `header`, `range`, `sheet`, `blank` or `columns as`"),
             (&[either, both, selection, quantified], "an option"),
             (&[name, reference, column, binder, attribute, grouper, new_option], "a name"),
             (&[text], "a text in quotes"),

@@ -5,6 +5,7 @@ mod doubts;
 mod expressions;
 mod layout;
 mod mistakes;
+mod sources;
 mod statements;
 mod tokens;
 

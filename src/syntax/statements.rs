@@ -2,7 +2,7 @@
 
 use super::ast::*;
 use super::expressions::comparator;
-use super::{Builder, Pair, Parts, Rule, layout, span};
+use super::{Builder, Pair, Parts, Rule, span};
 use crate::base::{Result, Span};
 use crate::model::Number;
 
@@ -24,7 +24,7 @@ impl Builder<'_> {
             Rule::table => {
                 let (name, keys) = (self.name(parts.after(1)), self.key_columns(&mut parts));
                 parts.take(Rule::assign);
-                StatementKind::Table { name, keys, source: self.table_source(parts.next())? }
+                StatementKind::Table { name, keys, source: Box::new(self.table_source(parts.next())?) }
             }
             Rule::resource | Rule::queue => self.resource(&mut parts, rule == Rule::queue)?,
             Rule::option => self.option(&mut parts)?,
@@ -63,33 +63,6 @@ impl Builder<'_> {
 
     fn label(&mut self, parts: &mut Parts) -> Result<Option<Box<Expr>>> {
         parts.take(Rule::label).map(|label| self.expression(Parts::of(label).after(1)).map(Box::new)).transpose()
-    }
-
-    fn table_source(&mut self, pair: Pair) -> Result<TableSource> {
-        if pair.as_rule() == Rule::raw_block {
-            let body = raw_body(pair);
-            let rows = layout::table_rows(self.source.slice(body));
-            self.note_hashes(body, &rows);
-            let origin = TableOrigin::InPlace(rows);
-            return Ok(TableSource { origin, readings: Vec::new(), span: body });
-        }
-        let whole = span(&pair);
-        let mut parts = Parts::of(pair);
-        let origin = match parts.next() {
-            file if file.as_rule() == Rule::text => TableOrigin::File(self.text(file)),
-            name => TableOrigin::Named(self.name(name)),
-        };
-        let mut readings = Vec::new();
-        for mut reading in parts.only(Rule::reading).map(Parts::of) {
-            let kind = match reading.next().as_rule() {
-                Rule::kw_header => Reading::Header,
-                Rule::kw_blank => Reading::Blank,
-                Rule::kw_decimal => Reading::Decimal,
-                _ => Reading::Sheet,
-            };
-            readings.push((kind, self.expression(reading.next())?));
-        }
-        Ok(TableSource { origin, readings, span: whole })
     }
 
     fn resource(&mut self, parts: &mut Parts, is_queue: bool) -> Result<StatementKind> {
@@ -232,7 +205,7 @@ impl Builder<'_> {
     }
 }
 
-fn raw_body(block: Pair) -> Span {
+pub(super) fn raw_body(block: Pair) -> Span {
     let body = Parts::of(block).after(1).as_span();
     Span::new(body.start(), body.end())
 }

@@ -16,6 +16,7 @@ mod mistakes;
 mod quantities;
 mod random;
 mod repl;
+mod sheets;
 mod support;
 #[cfg(unix)]
 mod terminal;
