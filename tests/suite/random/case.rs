@@ -17,6 +17,8 @@ pub struct Goal {
     pub is_minimized: bool,
     /// `None` where the denominator is not above 0.
     pub value: Box<OfPlan<Option<Exact>>>,
+    /// For a leximin or a leximax, the amounts that it compares.
+    pub amounts: Option<Box<OfPlan<Vec<Exact>>>>,
     /// An amount, or a percentage.
     pub within: Option<(i128, bool)>,
 }
@@ -24,14 +26,20 @@ pub struct Goal {
 /// Options are `x[0]`, `x[1]` and so on.
 #[derive(Default)]
 pub struct Case {
+    /// Named amounts, which must come before the rules.
+    pub names: Vec<String>,
     pub declarations: Vec<String>,
+    /// Plans count in steps.
     pub most: Counts,
+    pub steps: Vec<Exact>,
+    /// The statements that may bend, each with the sum of its misses.
+    pub bends: Vec<(String, Amount)>,
     pub rules: Vec<Rule>,
     pub goals: Vec<Goal>,
 }
 
 impl Case {
-    /// Each rule is one line, and the first of them is line 1.
+    /// Each rule is one line.
     pub fn text(&self) -> String {
         let goal = |(rank, goal): (usize, &Goal)| {
             let within =
@@ -40,8 +48,9 @@ impl Case {
             format!("{}{direction} {}{}", if rank > 0 { "then " } else { "" }, goal.text, within.unwrap_or_default())
         };
         let rules = self.rules.iter().map(|rule| rule.text.clone());
-        rules
+        (self.names.iter().cloned().chain(rules))
             .chain(self.goals.iter().enumerate().map(goal))
+            .chain(self.bends.iter().map(|(text, _)| text.clone()))
             .chain(self.declarations.clone())
             .map(|line| line + "\n")
             .collect()
@@ -53,8 +62,18 @@ impl Case {
         })
     }
 
-    /// Whether the rule or the objective's denominator on this line, from 1, allows the plan.
+    /// The lines, from 1, of the rules and the objectives.
+    pub fn lines(&self) -> std::ops::RangeInclusive<usize> {
+        self.names.len() + 1..=self.names.len() + self.rules.len() + self.goals.len()
+    }
+
+    pub fn quantity(&self, plan: &[i64], option: usize) -> Exact {
+        self.steps[option] * i128::from(plan[option])
+    }
+
+    /// Whether the rule or the objective's denominator on this line allows the plan.
     pub fn line_allows(&self, line: usize, plan: &[i64]) -> bool {
+        let line = line - self.names.len();
         match self.rules.get(line - 1) {
             Some(rule) => (rule.holds)(plan),
             None => (self.goals[line - 1 - self.rules.len()].value)(plan).is_some(),
@@ -62,7 +81,7 @@ impl Case {
     }
 
     pub fn is_valid(&self, plan: &[i64]) -> bool {
-        (1..=self.rules.len() + self.goals.len()).all(|line| self.line_allows(line, plan))
+        self.lines().all(|line| self.line_allows(line, plan))
     }
 
     pub fn valid_plans(&self) -> Vec<Counts> {
@@ -73,13 +92,16 @@ impl Case {
         self.goals.iter().map(|goal| (goal.value)(plan).unwrap()).collect()
     }
 
-    /// The values, turned so that more is better.
-    pub fn scores(&self, plan: &[i64]) -> Vec<Exact> {
-        self.values(plan)
-            .into_iter()
-            .zip(&self.goals)
-            .map(|(value, goal)| if goal.is_minimized { -value } else { value })
-            .collect()
+    /// What each objective compares, turned so that more is better: its value, or its amounts from the worst up.
+    pub fn scores(&self, plan: &[i64]) -> Vec<Vec<Exact>> {
+        let score = |goal: &Goal| {
+            let mut amounts =
+                goal.amounts.as_ref().map_or_else(|| vec![(goal.value)(plan).unwrap()], |amounts| amounts(plan));
+            amounts.iter_mut().filter(|_| goal.is_minimized).for_each(|amount| *amount = -*amount);
+            amounts.sort();
+            amounts
+        };
+        self.goals.iter().map(score).collect()
     }
 
     /// What plans compare by. An objective with `within` ranks after those that follow it.
@@ -89,7 +111,7 @@ impl Case {
         all.clone()
             .filter(|goal| !is_deferred(goal))
             .chain(all.rev().filter(is_deferred))
-            .map(|goal| scores[goal])
+            .flat_map(|goal| scores[goal].clone())
             .collect()
     }
 
@@ -97,10 +119,10 @@ impl Case {
     pub fn ranked(&self, mut plans: Vec<Counts>) -> Vec<Counts> {
         let mut leaders = plans.clone();
         for (at, goal) in self.goals.iter().enumerate() {
-            let Some(best) = leaders.iter().map(|plan| self.scores(plan)[at]).max() else { break };
+            let Some(best) = leaders.iter().map(|plan| self.scores(plan).remove(at)).max() else { break };
             let least = match goal.within {
-                Some((size, true)) => best - best.max(-best) * size / 100,
-                Some((size, false)) => best - size,
+                Some((size, true)) => vec![best[0] - best[0].max(-best[0]) * size / 100],
+                Some((size, false)) => vec![best[0] - size],
                 None => best,
             };
             leaders.retain(|plan| self.scores(plan)[at] >= least);

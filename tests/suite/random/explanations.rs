@@ -10,8 +10,18 @@ use super::seeds;
 use crate::support::{Folder, values};
 
 fn cases(count: u64) -> impl Iterator<Item = (Case, Folder)> {
-    let shapes = [Shape::General, Shape::Knapsack, Shape::General, Shape::Cut, Shape::Assignment, Shape::Queues];
-    seeds(count).map(move |seed| generate::case(seed, shapes[seed as usize % 6], 7)).map(|case| {
+    let shapes = [
+        Shape::General,
+        Shape::Knapsack,
+        Shape::General,
+        Shape::Cut,
+        Shape::Assignment,
+        Shape::Queues,
+        Shape::Language,
+        Shape::Language,
+        Shape::Language,
+    ];
+    seeds(count).map(move |seed| generate::case(seed, shapes[seed as usize % shapes.len()], 7)).map(|case| {
         let folder = Folder::with_scenario(&case.text());
         (case, folder)
     })
@@ -45,7 +55,9 @@ fn conflicts_are_infeasible_and_minimal() {
         let outcome = folder.json(&["s.allot"]);
         assert_eq!(outcome["minimal"], true);
         assert_minimal(&case, &outcome["conflict"], &case.all_plans());
-        for remedy in outcome["remedies"].as_array().unwrap().iter().filter(|remedy| remedy["limit"].is_i64()) {
+        let is_plain =
+            |remedy: &&Value| remedy["limit"].is_i64() && !remedy["resource"].as_str().unwrap().contains("(for");
+        for remedy in outcome["remedies"].as_array().unwrap().iter().filter(is_plain) {
             let (name, limit) = (remedy["resource"].as_str().unwrap(), &remedy["limit"]);
             let is_it = |line: &str| line.starts_with(&format!("resource {name} "));
             let moved = case
@@ -85,14 +97,17 @@ fn sweep_agrees_with_brute_force() {
         folder.write("s.allot", format!("{}let k = 0\nrequire count(x) in k..k + 1\n", case.text()));
         let sweep = folder.json(&["sweep", "s.allot", "k=0..6"]);
         for count in 0..=6 {
-            let fits = |plan: &Counts| (count..=count + 1).contains(&plan.iter().sum::<i64>());
+            let fits = |plan: &Counts| {
+                (Exact::from(count)..=(count + 1).into())
+                    .contains(&(0..plan.len()).map(|option| case.quantity(plan, option)).sum::<Exact>())
+            };
             let (point, expected) = (
                 &sweep["points"][count as usize],
                 best_values(&case, case.valid_plans().into_iter().filter(fits).collect()),
             );
             assert_eq!(
                 (&point["value"], &point["status"]),
-                (&count.into(), &if expected.is_some() { "optimal" } else { "infeasible" }.into())
+                (&(count as i64).into(), &if expected.is_some() { "optimal" } else { "infeasible" }.into())
             );
             assert_eq!(exact(&point["plan"]), expected, "k={count} in\n{}", case.text());
         }
@@ -103,14 +118,12 @@ fn sweep_agrees_with_brute_force() {
 fn frontier_agrees_with_brute_force() {
     for (case, folder) in cases(400).filter(|(case, _)| case.goals.len() > 1) {
         let plans = case.valid_plans();
-        let scores: BTreeSet<Vec<Exact>> = plans.iter().map(|plan| case.scores(plan)[..2].to_vec()).collect();
+        let scores: BTreeSet<Vec<Vec<Exact>>> = plans.iter().map(|plan| case.scores(plan)[..2].to_vec()).collect();
         let is_undominated =
-            |own: &[Exact]| !scores.iter().any(|other| other != own && other[0] >= own[0] && other[1] >= own[1]);
-        let expected: BTreeSet<Vec<Exact>> = plans
-            .iter()
-            .filter(|plan| is_undominated(&case.scores(plan)[..2]))
-            .map(|plan| case.values(plan)[..2].to_vec())
-            .collect();
+            |own: &[Vec<Exact>]| !scores.iter().any(|other| other != own && other[0] >= own[0] && other[1] >= own[1]);
+        let pairs: BTreeSet<_> =
+            plans.iter().map(|plan| (case.values(plan)[..2].to_vec(), case.scores(plan)[..2].to_vec())).collect();
+        let expected = pairs.into_iter().filter(|(_, scores)| is_undominated(scores)).map(|(values, _)| values);
         let frontier = folder.json(&["frontier", "s.allot"]);
         let mut found: Vec<Vec<Exact>> =
             frontier["plans"].as_array().unwrap().iter().map(|plan| exact(plan).unwrap()[..2].to_vec()).collect();
@@ -129,21 +142,22 @@ fn check_judges_any_plan_as_brute_force_does() {
         let plan = &pool[number * 7 % pool.len()];
         folder.write(
             "plan.txt",
-            plan.iter().enumerate().map(|(option, count)| format!("x[{option}] × {count}\n")).collect::<String>(),
+            (0..plan.len())
+                .map(|option| format!("x[{option}] × {}\n", case.quantity(plan, option)))
+                .collect::<String>(),
         );
         let audit = folder.json(&["check", "s.allot", "--plan", "plan.txt"]);
         let broken: BTreeSet<u64> =
             audit["broken"].as_array().unwrap().iter().map(|rule| rule["line"].as_u64().unwrap()).collect();
-        let lines = 1..=(case.rules.len() + case.goals.len()) as u64;
         assert_eq!(
             broken,
-            lines.filter(|&line| !case.line_allows(line as usize, plan)).collect(),
+            case.lines().filter(|&line| !case.line_allows(line, plan)).map(|line| line as u64).collect(),
             "{plan:?} in\n{}",
             case.text()
         );
         assert_eq!(
             audit["optimal"],
-            case.is_valid(plan) && Some(case.values(plan)) == best_values(&case, case.valid_plans())
+            case.is_valid(plan) && case.scores(plan) == case.scores(&case.ranked(case.valid_plans())[0])
         );
     }
 }

@@ -10,5 +10,5 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
 }
 
 pub fn scenario_text(seed: u64) -> String {
-    generate::case(seed, generate::Shape::General, 6).text()
+    generate::case(seed, [generate::Shape::General, generate::Shape::Language][seed as usize % 2], 6).text()
 }

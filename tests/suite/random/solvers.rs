@@ -2,22 +2,36 @@
 
 use std::collections::BTreeSet;
 
-use allot::{Key, Outcome, Plan, Proof, Scenario, Settings, Solver, Status};
+use allot::{Key, Number, Outcome, Plan, Proof, Scenario, Settings, Solver, Status};
 
 use super::case::{Case, Counts, Exact};
 use super::generate::{self, Shape};
 use super::seeds;
 
+fn exact(number: Number) -> Exact {
+    Exact::new(number.numerator(), number.denominator())
+}
+
 fn counts(case: &Case, plan: &Plan) -> Counts {
     let mut counts = vec![0; case.most.len()];
     for chosen in plan.chosen() {
         let Key::Number(option) = chosen.keys[0] else { panic!("keys are numbers") };
-        counts[option.numerator() as usize] = chosen.count as i64;
+        let steps = exact(chosen.quantity) / case.steps[option.numerator() as usize];
+        assert!(steps.is_integer());
+        counts[option.numerator() as usize] = steps.to_integer() as i64;
     }
-    let shown: Vec<Exact> =
-        plan.objectives().iter().map(|value| Exact::new(value.numerator(), value.denominator())).collect();
+    let shown: Vec<Exact> = plan.objectives().into_iter().map(exact).collect();
     assert!(case.is_valid(&counts), "{counts:?} is not valid in\n{}", case.text());
     assert_eq!(shown, case.values(&counts), "{}", case.text());
+    for (number, (_, misses)) in case.bends.iter().enumerate() {
+        let own = plan.bent().into_iter().filter(|bent| bent.rule.label == Some(format!("bend{number}")));
+        assert_eq!(
+            own.map(|bent| exact(bent.amount)).sum::<Exact>(),
+            misses(&counts),
+            "{counts:?} in\n{}",
+            case.text()
+        );
+    }
     counts
 }
 
@@ -33,7 +47,7 @@ fn assert_nothing_idle(case: &Case, plan: &Counts) {
     for option in (0..plan.len()).filter(|&option| plan[option] > 0) {
         let mut fewer = plan.clone();
         fewer[option] -= 1;
-        let is_as_good = || case.scores(&fewer).iter().zip(case.scores(plan)).all(|(&less, score)| less >= score);
+        let is_as_good = || case.scores(&fewer).iter().zip(case.scores(plan)).all(|(less, score)| *less >= score);
         assert!(!(case.is_valid(&fewer) && is_as_good()), "x[{option}] is idle in {plan:?}\n{}", case.text());
     }
 }
@@ -64,7 +78,15 @@ fn check_against_brute_force(case: &Case, ranked: &[Counts], settings: Settings)
 fn check_shape(shape: Shape, expected: Solver, count: u64) {
     let (mut picked, mut infeasible) = (0, 0);
     for seed in seeds(count) {
-        let case = generate::case(seed, shape, if shape == Shape::General { 7 } else { 9 });
+        let case = generate::case(
+            seed,
+            shape,
+            match shape {
+                Shape::Language => 6,
+                Shape::General => 7,
+                _ => 9,
+            },
+        );
         let ranked = case.ranked(case.valid_plans());
         picked += u64::from(check_against_brute_force(&case, &ranked, Settings::new()) == expected);
         infeasible += u64::from(ranked.is_empty());
@@ -81,6 +103,53 @@ fn check_shape(shape: Shape, expected: Solver, count: u64) {
 #[test]
 fn general_scenarios_agree_with_brute_force() {
     check_shape(Shape::General, Solver::Search, 1500);
+}
+
+#[test]
+fn nested_amounts_groups_and_bent_rules_agree_with_brute_force() {
+    check_shape(Shape::Language, Solver::Search, 1500);
+    let texts: Vec<String> = (0..1500).map(|seed| generate::case(seed, Shape::Language, 6).text()).collect();
+    for form in [
+        "abs(",
+        "(if ",
+        " or ",
+        "(not ",
+        " != ",
+        " not in ",
+        "leximin(",
+        "leximax(",
+        " of x)",
+        " step ",
+        "let n",
+        "per row in",
+        "per col)",
+        "resource a",
+        "choose 1..row",
+        "else {",
+        "resource penalty",
+        "] needs",
+        "] excludes",
+        "require not x where",
+        "options x",
+    ] {
+        assert!(texts.iter().filter(|text| text.contains(form)).count() >= 5, "too few cases have `{form}`");
+    }
+}
+
+/// Each range becomes infinite, and a rule brings it back: one that propagation sees, or one that it cannot.
+#[test]
+fn options_up_to_infinity_agree_with_brute_force() {
+    for seed in seeds(300) {
+        let mut case = generate::case(seed, Shape::Language, 5);
+        let option = seed as usize % case.most.len();
+        let most = case.quantity(&case.most, option);
+        case.declarations[option] = case.declarations[option].replace(&format!("up to {most}"), "up to infinity");
+        case.declarations.push(match seed % 3 {
+            0 => format!("require x[{option}] <= {most}"),
+            _ => format!("require x[{option}] == 0 or x[{option}] <= {most}"),
+        });
+        check_against_brute_force(&case, &case.ranked(case.valid_plans()), Settings::new());
+    }
 }
 
 #[test]
@@ -107,9 +176,14 @@ fn queues_agree_with_brute_force() {
 #[test]
 fn solvers_agree_with_each_other_beyond_brute_force() {
     let mut numeric = 0;
-    for (shape, size) in
-        [(Shape::General, 70), (Shape::Knapsack, 36), (Shape::Cut, 80), (Shape::Assignment, 80), (Shape::Queues, 40)]
-    {
+    for (shape, size) in [
+        (Shape::General, 70),
+        (Shape::Language, 30),
+        (Shape::Knapsack, 36),
+        (Shape::Cut, 80),
+        (Shape::Assignment, 80),
+        (Shape::Queues, 40),
+    ] {
         for seed in seeds(40) {
             let mut case = generate::case(seed, shape, size);
             case.goals.truncate(1);
@@ -129,7 +203,7 @@ fn solvers_agree_with_each_other_beyond_brute_force() {
                     case.text()
                 );
                 if let (Some(bound), Some(highest)) = (outcome.bound, &highest) {
-                    let bound = Exact::new(bound.numerator(), bound.denominator());
+                    let bound = exact(bound);
                     assert!(highest[0] <= if case.goals[0].is_minimized { -bound } else { bound }, "{}", case.text());
                 }
             }

@@ -23,7 +23,7 @@ impl Maker {
     fn goal(&mut self, kind: u8) -> Goal {
         let ((left, first), (right, second), is_minimized) = (self.linear(), self.linear(), self.random.bool());
         let (times, has_queues) = (self.finishing_times(), self.case.declarations[0].contains("queue"));
-        let goal = |text: String, is_minimized, value| Goal { text, is_minimized, value, within: None };
+        let goal = |text: String, is_minimized, value| Goal { text, is_minimized, value, amounts: None, within: None };
         match kind {
             0 if has_queues => goal("sum(finish)".into(), true, Box::new(move |plan| Some(times(plan).iter().sum()))),
             1 if has_queues => {
@@ -70,7 +70,11 @@ impl Maker {
                 Shape::Queues if rank == 0 => [0, 0, 1, 3][self.random.usize(..4)],
                 _ => self.random.u8(if rank > 0 { 4 } else { 7 }..20),
             };
-            let mut goal = self.goal(kind);
+            let mut goal = if shape == Shape::Language { self.nested_goal() } else { self.goal(kind) };
+            if goal.amounts.is_some() {
+                self.case.goals.push(goal);
+                continue;
+            }
             if self.random.u8(..6) == 0 {
                 let (places, value) = (self.random.i32(-1..=1), goal.value);
                 let scale = Exact::from(10).pow(places);

@@ -1,5 +1,7 @@
 //! Seeded random scenarios: general ones, and ones in the shape of each specialised solver.
 
+mod amounts;
+mod forms;
 mod goals;
 mod rules;
 
@@ -12,6 +14,8 @@ use super::case::{Amount, Case, Exact, Rule};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     General,
+    /// Steps, groups, named amounts, conditions and bent rules, nested in each other.
+    Language,
     Knapsack,
     Cut,
     Assignment,
@@ -31,6 +35,9 @@ pub struct Maker {
     jobs: Vec<Option<(usize, i128)>>,
     /// Amounts near 10^9 or 10^15 leave no room for a ratio or a product.
     are_large: bool,
+    named: Vec<amounts::Term<Exact>>,
+    /// What each bent statement adds to `penalty`.
+    penalties: Vec<amounts::Term<Exact>>,
 }
 
 fn total(amounts: Vec<Exact>) -> Amount {
@@ -46,6 +53,7 @@ pub fn case(seed: u64, shape: Shape, size: usize) -> Case {
     let mut maker = Maker::new(seed, shape, size);
     match shape {
         Shape::General => (0..maker.random.usize(0..=4 + size / 6)).for_each(|_| maker.any_rule()),
+        Shape::Language => maker.nested_rules(),
         Shape::Knapsack => maker.knapsack_rules(),
         Shape::Cut => maker.cut_rules(),
         Shape::Assignment | Shape::Queues => maker.assignment_rules(shape),
@@ -62,7 +70,7 @@ impl Maker {
     fn new(seed: u64, shape: Shape, size: usize) -> Maker {
         let mut random = Rng::with_seed(seed);
         let (count, width) = (random.usize(size.div_ceil(2)..=size), random.usize(2..=2 + size.isqrt() / 2));
-        let (base, spread, denominator) = match random.u8(..10) {
+        let (base, spread, denominator) = match random.u8(if shape == Shape::Language { 2 } else { 0 }..10) {
             0 => (1_000_000_000_000_000, 5, 1),
             1 => (1_000_000_000, 2, 1),
             2 => (0, 40, [4, 10, 3][random.usize(..3)]),
@@ -73,8 +81,16 @@ impl Maker {
         let mut amount = || Exact::new(base * random.i128(0..3) + random.i128(least..=spread), denominator);
         let amounts: Vec<Vec<Exact>> = ATTRIBUTES.iter().map(|_| (0..count).map(|_| amount()).collect()).collect();
         let has_queues = shape == Shape::Queues || (shape == Shape::General && size < 20 && random.u8(..4) == 0);
-        let mut maker =
-            Maker { random, case: Case::default(), amounts, cells: Vec::new(), jobs: Vec::new(), are_large: base > 0 };
+        let mut maker = Maker {
+            random,
+            case: Case::default(),
+            amounts,
+            cells: Vec::new(),
+            jobs: Vec::new(),
+            are_large: base > 0,
+            named: Vec::new(),
+            penalties: Vec::new(),
+        };
         maker.case.declarations.extend(has_queues.then(|| format!("for k in 0..{} {{ queue q[k] }}", width - 1)));
         (0..count).for_each(|option| maker.declare(option, width, shape, has_queues));
         maker
@@ -84,18 +100,26 @@ impl Maker {
         let cell = [option / width, if self.random.u8(..6) == 0 { self.random.usize(..width) } else { option % width }];
         let job = (has_queues && (shape == Shape::Queues || self.random.u8(..4) > 0))
             .then(|| (cell[1], self.random.i128(0..6)));
-        let may_repeat = matches!(shape, Shape::General | Shape::Knapsack) && self.random.u8(..6) == 0;
+        let may_repeat = matches!(shape, Shape::General | Shape::Knapsack | Shape::Language)
+            && self.random.u8(..if shape == Shape::Language { 3 } else { 6 }) == 0;
         let most = if may_repeat { self.random.i64(0..=5) } else { 1 };
         let mut attributes: Vec<String> =
             ATTRIBUTES.iter().zip(&self.amounts).map(|(name, all)| format!("{name}: {}", all[option])).collect();
         attributes.extend(job.map(|(queue, duration)| format!("q[{queue}]: {duration}")));
-        self.case.declarations.push(format!(
-            "option x[{option}] {{ {}, row: {}, col: {} }} up to {most}",
-            attributes.join(", "),
-            cell[0],
-            cell[1]
-        ));
+        let has_step = shape == Shape::Language && self.random.u8(..4) == 0;
+        let step =
+            if has_step { [Exact::new(1, 2), Exact::new(1, 3), 2.into()][self.random.usize(..3)] } else { 1.into() };
+        let (attributes, col) = (format!("{}, row: {}", attributes.join(", "), cell[0]), cell[1]);
+        let most_taken = step * i128::from(most);
+        self.case.declarations.push(match (shape, has_step) {
+            (Shape::Language, true) => format!("option x[id: {option}] {{ {attributes}, col: {col} }} up to {most_taken} step {step}"),
+            (Shape::Language, false) if option.is_multiple_of(2) => format!(
+                "table t{option}[id] {{ id, own\n{option}, {col} }}\noptions x[id] from t{option} up to {most} {{ {attributes}, col: t{option}[id].own }}"
+            ),
+            _ => format!("option x[{option}] {{ {attributes}, col: {col} }} up to {most}"),
+        });
         self.case.most.push(most);
+        self.case.steps.push(step);
         self.cells.push(cell);
         self.jobs.push(job);
     }
