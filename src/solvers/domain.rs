@@ -1,5 +1,7 @@
 //! The ranges that variables can still take, narrowed by propagation in integers and widened again by undoing.
 
+use rustc_hash::FxHashMap;
+
 use super::Problem;
 use crate::model::{Lists, Row, UNLIMITED};
 
@@ -219,5 +221,40 @@ pub(super) fn tighten_above(problem: &mut Problem, floor: i128) -> bool {
     if holds {
         (problem.lower, problem.upper) = (domain.lower, domain.upper);
     }
+    holds
+}
+
+/// Narrows each range to what is left of it on one side or the other of each 0-1 helper. False if there is no plan.
+pub(super) fn probe(problem: &mut Problem) -> bool {
+    const MOST_CHANGES: usize = 5_000_000;
+    let (mut domain, mut work) = (Domain::new(problem), 0);
+    let mut holds = domain.propagate();
+    for variable in problem.options as u32..problem.len() as u32 {
+        if !holds || work > MOST_CHANGES || (domain.lower[variable as usize], domain.upper[variable as usize]) != (0, 1)
+        {
+            continue;
+        }
+        let [off, on] = [0, 1].map(|value| {
+            let (mark, is_open) = (domain.mark(), domain.assume(Change { variable, lower: value, upper: value }));
+            let changes: FxHashMap<u32, Change> = domain.changes_since(mark).map(|it| (it.variable, it)).collect();
+            work += domain.mark() - mark;
+            domain.undo(mark);
+            is_open.then_some(changes)
+        });
+        let either = |own: Change, other: &Change| Change {
+            lower: own.lower.min(other.lower),
+            upper: own.upper.max(other.upper),
+            ..own
+        };
+        let changes: Vec<Change> = match (off, on) {
+            (Some(off), Some(on)) => {
+                off.into_values().filter_map(|own| Some(either(own, on.get(&own.variable)?))).collect()
+            }
+            (Some(only), None) | (None, Some(only)) => only.into_values().collect(),
+            (None, None) => return false,
+        };
+        holds = changes.into_iter().all(|change| domain.narrow(change)) && domain.propagate();
+    }
+    (problem.lower, problem.upper) = (domain.lower, domain.upper);
     holds
 }

@@ -4,11 +4,15 @@
 //! the last solve covers all that is left of them. It costs a few short solves more than a bounded problem does.
 
 use super::answer::{Answer, Found};
+use super::lp::Relaxation;
+use super::simplify::{Reduced, simplify};
 use super::{Budget, Prepared, Problem, Solver, TooLarge, domain};
-use crate::model::{RUNAWAY, Rows, UNLIMITED};
+use crate::model::{Linear, NO_RULE, RUNAWAY, Rows, UNLIMITED, helper_end};
 
 /// How far from its least size each trial lets a variable go.
 pub(crate) const TRIAL_BOXES: [i64; 5] = [1 << 10, 1 << 17, 1 << 24, 1 << 31, 1 << 38];
+/// How far the relaxation looks, each time that it is asked.
+const HORIZONS: [i64; 4] = [1 << 20, 1 << 28, 1 << 36, 1 << 28];
 const WIDE: i64 = 1 << 24;
 const TRIAL_NODES: u64 = 300;
 const LONGEST_RAY: i64 = 1 << 16;
@@ -49,26 +53,49 @@ pub(super) fn solve(
 ) -> Result<Answer, TooLarge> {
     let (mut rest, mut so_far) = (problem.clone(), Answer::stopped(None, problem.loose_bound()));
     let short = Budget { most_nodes: Some(TRIAL_NODES), ..budget.watched_by(None) };
-    let mut has_sought_ray = false;
     for size in TRIAL_BOXES {
         if !rest.is_endless() || budget.is_spent() {
             break;
         }
         let trial = prepare(rest.boxed(size), None).solve(so_far.next_floor(floor), short)?;
-        let Some(found) = trial.best else { continue };
-        if !std::mem::replace(&mut has_sought_ray, true)
-            && let Some(far) = runaway(problem, &found, short)?
+        if let (Some(first), None) = (&trial.best, &so_far.best)
+            && let Some(far) = runaway(problem, first, short)?
         {
             return Ok(Answer { best: Some(far), ..so_far });
         }
-        so_far.best = Some(found);
-        if !domain::tighten_above(&mut rest, so_far.next_floor(floor)) {
+        so_far.best = trial.best.or(so_far.best);
+        if !narrow_above(&mut rest, so_far.next_floor(floor), short) {
             return Ok(Answer::proven(so_far.best));
         }
     }
     let known = so_far.best.as_ref().map(|best| best.value);
     let relay = |better: Option<i128>, bound: i128| budget.report(better.or(known), bound);
     Ok(prepare(rest, solver).solve(so_far.next_floor(floor), budget.watched_by(Some(&relay)))?.after(so_far))
+}
+
+/// Narrows the ranges to what plans of at least `floor` need. False if there are none.
+pub(super) fn narrow_above(problem: &mut Problem, floor: i128, budget: Budget) -> bool {
+    let mut horizons = HORIZONS.into_iter();
+    while domain::tighten_above(problem, floor) {
+        let Some(horizon) = horizons.next().filter(|_| problem.is_endless()) else { return true };
+        // Rules that bound nothing one at a time may do so together, so the relaxation is asked for the most in all.
+        let wide: Vec<u32> = problem.endless.iter().copied().filter(|&option| problem.range(option) > WIDE).collect();
+        let (mut question, mut good) = (problem.clone(), Rows::default());
+        good.push((0..).zip(problem.gain.iter().copied()).filter(|&(_, gain)| gain != 0), floor, UNLIMITED, NO_RULE);
+        question.add_rows(good);
+        let Ok(()) = question.set_gain(&Linear::count(wide.clone())) else { return true };
+        let Some(Reduced { problem: question, offset, .. }) = simplify(question, true, budget) else { return false };
+        let mut relaxation = Relaxation::looking_within(&question, horizon);
+        if !relaxation.may_reach(&question.lower, &question.upper, -UNLIMITED, budget) {
+            return false;
+        }
+        let most = helper_end(relaxation.certificate.bound() + offset);
+        wide.iter().for_each(|&option| problem.narrow(option, 0, most));
+        if wide.iter().any(|&option| problem.range(option) < 0) {
+            return false;
+        }
+    }
+    false
 }
 
 /// The plan, moved to the end of the ranges along a direction that gains and that no row resists, if there is one.

@@ -41,11 +41,32 @@ fn denominator_rows(model: &Model, linear: &Rows, keeps: impl Fn(u32) -> bool) -
 }
 
 fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool, varied: &Linear) -> Problem {
+    let problem = lower_within(model, model.most_taken.clone(), linear.clone(), &keeps, varied);
+    // An `or` or an `if` may be all that bounds an option. Then the rows are made again, for the narrower range.
+    let mut probed = problem.clone();
+    if problem.len() > problem.options
+        && problem.is_endless()
+        && domain::probe(&mut probed)
+        && probed.upper != problem.upper
+    {
+        probed.upper.truncate(problem.options);
+        return lower_within(model, probed.upper, linear, &keeps, varied);
+    }
+    problem
+}
+
+fn lower_within(
+    model: &Model,
+    upper: Vec<i64>,
+    linear: Arc<Rows>,
+    keeps: &impl Fn(u32) -> bool,
+    varied: &Linear,
+) -> Problem {
     let count = model.option_count();
-    let denominators = Arc::new(denominator_rows(model, &linear, &keeps));
+    let denominators = Arc::new(denominator_rows(model, &linear, keeps));
     let mut problem = Problem {
         lower: vec![0; count],
-        upper: model.most_taken.clone(),
+        upper,
         options: count,
         blocks: [linear, denominators].map(|rows| Block { rows, is_logic: false }).into(),
         gain: Arc::new(vec![0; count]),

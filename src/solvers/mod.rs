@@ -190,7 +190,7 @@ impl Prepared {
             _ if !self.may_have_plan => return Ok(Listing::Complete),
             _ if self.problem.is_endless() => {
                 let mut near = self.problem.clone();
-                if !domain::tighten_above(&mut near, best - margin) {
+                if !endless::narrow_above(&mut near, best - margin, budget) {
                     return Ok(Listing::Complete);
                 }
                 return endless::prepare(near, Some(Solver::Search)).list(best, margin, budget, sink);

@@ -61,6 +61,13 @@ fn the_rules_or_the_objective_bound_what_is_up_to_infinity() {
 }
 
 #[test]
+fn rules_that_chase_each_other_to_infinity_conflict() {
+    let text = "option c up to infinity\nrequire a > b\nrequire b >= c\nrequire c >= a\nminimize cost";
+    let outcome = Folder::with_scenario(&format!("{ENDLESS}{text}")).json(&["s.allot"]);
+    assert_eq!(outcome["conflict"].as_array().map(Vec::len), Some(3));
+}
+
+#[test]
 fn an_objective_without_end_names_its_option() {
     for text in [
         "require a <= 9\nmaximize food",

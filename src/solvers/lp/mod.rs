@@ -62,6 +62,7 @@ pub(super) struct Relaxation {
     /// How many of a variable one unit of the simplex's copy is, and how much gain one unit of its cost is.
     units: Vec<f64>,
     cost_unit: f64,
+    horizon: i64,
     /// How far the perturbed costs can take the objective from the true one.
     blur: f64,
     pub certificate: Certificate,
@@ -76,28 +77,35 @@ fn power_of_two_near(size: f64) -> f64 {
 
 impl Relaxation {
     pub fn new(problem: &Problem) -> Relaxation {
-        let units: Vec<f64> = problem
-            .upper
-            .iter()
-            .map(|&most| if most > 1024 { power_of_two_near(most as f64 / 1024.0) } else { 1.0 })
-            .collect();
+        Relaxation::looking_within(problem, i64::MAX)
+    }
+
+    /// The simplex sees no range go past the horizon, and so can tell small amounts apart where ranges are huge.
+    /// Its bounds still hold for the whole ranges.
+    pub fn looking_within(problem: &Problem, horizon: i64) -> Relaxation {
+        let seen: Vec<i64> = problem.upper.iter().map(|&most| most.min(horizon)).collect();
+        let units: Vec<f64> =
+            seen.iter().map(|&most| if most > 1024 { power_of_two_near(most as f64 / 1024.0) } else { 1.0 }).collect();
         let mut lower = vec![0.0; problem.len()];
-        let mut upper: Vec<f64> = problem.upper.iter().zip(&units).map(|(&most, unit)| most as f64 / unit).collect();
+        let mut upper: Vec<f64> = seen.iter().zip(&units).map(|(&most, unit)| most as f64 / unit).collect();
         let (mut rows, mut scaled_rows, mut row_sizes, mut row_scales) =
             (Rows::default(), Lists::default(), Vec::new(), Vec::new());
         for row in problem.rows() {
-            let reaches =
-                row.terms().map(|(variable, coefficient)| coefficient * i128::from(problem.upper[variable as usize]));
-            let (least, most) =
-                reaches.fold((0, 0), |(least, most), reach| (least + reach.min(0), most + reach.max(0)));
+            let ends = |upper: &[i64]| {
+                let reaches =
+                    row.terms().map(|(variable, coefficient)| coefficient * i128::from(upper[variable as usize]));
+                reaches.fold((0, 0), |(least, most), reach| (least + reach.min(0), most + reach.max(0)))
+            };
+            let (least, most) = ends(&problem.upper);
+            let (least_seen, most_seen) = if horizon == i64::MAX { (least, most) } else { ends(&seen) };
             let (low, high) = (row.low.clamp(least, most), row.high.clamp(least, most));
             let entries =
                 row.terms().map(|(variable, coefficient)| (variable, to_float(coefficient) * units[variable as usize]));
             let scale = 1.0 / power_of_two_near(entries.clone().map(|(_, entry)| entry.abs()).fold(0.0, f64::max));
             scaled_rows.push(entries.map(|(variable, entry)| (variable, entry * scale)));
             rows.push(row.terms(), low, high, row.rule);
-            lower.push(-to_float(high) * scale);
-            upper.push(-to_float(low) * scale);
+            lower.push(-to_float(high.clamp(least_seen, most_seen)) * scale);
+            upper.push(-to_float(low.clamp(least_seen, most_seen)) * scale);
             row_sizes.push(to_float(most - least));
             row_scales.push(scale);
         }
@@ -122,6 +130,7 @@ impl Relaxation {
             row_sizes,
             row_scales,
             units,
+            horizon,
             cost_unit,
             blur: 0.03 + gain_size * 1e-14,
             certificate: Certificate::default(),
@@ -166,7 +175,7 @@ impl Relaxation {
     pub fn may_reach(&mut self, lower: &[i64], upper: &[i64], floor: i128, budget: Budget) -> bool {
         for (variable, unit) in self.units.iter().enumerate() {
             (self.simplex.lower[variable], self.simplex.upper[variable]) =
-                (lower[variable] as f64 / unit, upper[variable] as f64 / unit);
+                (lower[variable] as f64 / unit, upper[variable].min(self.horizon) as f64 / unit);
         }
         let mut cutoff = self.cutoff(floor);
         loop {
@@ -210,7 +219,8 @@ impl Relaxation {
         let proposal = |row: usize| match with_gain {
             true if self.binds(row) => self.multiplier(row),
             true => 0.0,
-            false => self.simplex.ray[row] * self.row_scales[row],
+            // The duals would move against the ray, without end.
+            false => -self.simplex.ray[row] * self.row_scales[row],
         };
         let priced_size: f64 =
             (0..self.rows.len()).map(|row| 2.0 * proposal(row).abs() * self.row_sizes[row].max(1.0)).sum();
