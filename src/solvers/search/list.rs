@@ -1,6 +1,6 @@
 //! Lists every plan of at least a given value, in one depth-first pass.
 //!
-//! Options are split before helpers, and once all options are fixed one completion is enough. So no plan comes twice.
+//! A split on a helper only serves to find one wanted plan, and is then taken back. So no plan comes twice.
 
 use super::Search;
 use crate::solvers::answer::{Listing, Sink};
@@ -17,29 +17,33 @@ pub(in crate::solvers) fn list(problem: Problem, floor: i128, budget: Budget, si
     let mut untried = Vec::new();
     // A wanted plan within the present ranges. While there is one, bounds have nothing to add.
     let mut witness: Option<Vec<i64>> = None;
+    // Where the first split on a helper was made: how many halves were untried, and the domain's mark.
+    let mut detour: Option<(usize, usize)> = None;
     let mut is_open = true;
     while !budget.is_spent() {
         is_open = is_open && search.domain.propagate() && (witness.is_some() || search.find_witness(&mut witness));
+        if let Some((depth, mark)) = detour.take_if(|_| is_open && witness.is_some()) {
+            untried.truncate(depth);
+            search.domain.undo(mark);
+        }
         let split = match &witness {
             _ if !is_open => None,
             Some(plan) => search.split_around(plan).map(|[own, other]| (own, other, None)),
-            None => {
-                let halves = search.split(0..options).or_else(|| search.split(options..variables));
-                halves.map(|[first, second]| (first.change, second.change, Some(second)))
-            }
+            None => search.split(0..variables).map(|[first, second]| (first.change, second.change, Some(second))),
         };
         if let Some((first, second, branch)) = split {
+            if first.variable as usize >= options {
+                detour.get_or_insert((untried.len(), search.domain.mark()));
+            }
             untried.push((search.domain.mark(), second, branch.map(|branch| (branch, search.relaxation.estimate()))));
             is_open = search.domain.narrow(first);
             continue;
         }
-        if let Some(plan) = witness.take().filter(|_| is_open) {
-            if sink(&reduced.expand(&plan)).is_break() {
-                return Listing::Full;
-            }
-            while untried.pop_if(|(_, change, _)| change.variable as usize >= options).is_some() {}
+        if witness.take().is_some_and(|plan| is_open && sink(&reduced.expand(&plan)).is_break()) {
+            return Listing::Full;
         }
         let Some((mark, change, origin)) = untried.pop() else { return Listing::Complete };
+        detour.take_if(|(depth, _)| untried.len() < *depth);
         search.domain.undo(mark);
         is_open = search.domain.narrow(change) && search.find_witness(&mut witness);
         if let Some((branch, estimate)) = origin.filter(|_| is_open) {
