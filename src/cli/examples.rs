@@ -24,6 +24,13 @@ pub(super) enum Example {
     Portfolio,
     /// Pick a team under a salary cap
     Team,
+    /// Fill a week's shifts from a grid of who can work
+    Roster,
+    /// Ship goods at the least cost, from a grid of prices
+    Shipping,
+    /// Mix ingredients to a specification
+    #[value(alias = "diet")]
+    Blend,
 }
 
 macro_rules! files {
@@ -41,6 +48,9 @@ impl Example {
             Example::Features => files!("features": "scenario.allot", "features.csv", "customers.csv", "wants.csv"),
             Example::Portfolio => files!("portfolio": "scenario.allot", "projects.csv", "fair.rhai"),
             Example::Team => files!("team": "scenario.allot", "players.csv"),
+            Example::Roster => files!("roster": "scenario.allot", "staff.csv"),
+            Example::Shipping => files!("shipping": "scenario.allot", "freight.csv"),
+            Example::Blend => files!("blend": "scenario.allot", "ingredients.csv"),
         }
     }
 

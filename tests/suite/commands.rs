@@ -6,9 +6,8 @@ use std::process::Stdio;
 use insta::assert_snapshot;
 use serde_json::json;
 
-use crate::support::{Folder, chosen, hard_scenario, values};
+use crate::support::{EXAMPLES, Folder, chosen, hard_scenario, values};
 
-const EXAMPLES: [&str; 6] = ["divisions", "tasks", "rent-or-buy", "features", "portfolio", "team"];
 const PORTFOLIO: &str = "scripts/portfolio/scenario.allot";
 
 #[test]

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use crate::classic::{CONTEST, DIVISIONS, FEATURES, ORDERS};
 use crate::random::{scenario_text, seeds};
-use crate::support::{Folder, repository};
+use crate::support::{EXAMPLES, Folder, repository};
 
 const SPLINTERS: [&str; 40] = [
     "(",
@@ -91,10 +91,10 @@ fn survives(loader: &Loader, text: &str, what: &str) -> bool {
 
 #[test]
 fn mutated_scenarios() {
-    let (examples, mut compiled) = (["divisions", "tasks", "rent-or-buy", "features", "portfolio", "team"], 0);
+    let mut compiled = 0;
     for seed in seeds(3000) {
         let mut random = Rng::with_seed(seed);
-        let folder = repository().join("scripts").join(examples[random.usize(..6)]);
+        let folder = repository().join("scripts").join(EXAMPLES[random.usize(..EXAMPLES.len())]);
         let mut texts = [std::fs::read_to_string(folder.join("scenario.allot")).unwrap(), scenario_text(seed)];
         random.shuffle(&mut texts);
         let text = mutated(&texts[0], &texts[random.usize(..2)], &mut random);

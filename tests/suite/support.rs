@@ -7,6 +7,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_allot");
+pub const EXAMPLES: [&str; 9] =
+    ["divisions", "tasks", "rent-or-buy", "features", "portfolio", "team", "roster", "shipping", "blend"];
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
