@@ -35,6 +35,12 @@ impl Decider<'_> {
         // On its way out, a solver may not get back to the bound that it had.
         let best = answer.best.as_ref().map_or(floor - 1, |best| best.value);
         answer.open_bound = answer.open_bound.map(|bound| bound.min(heard.get())).filter(|&bound| bound > best);
+        // Only the plan that comes back counts, whatever was heard on the way.
+        let returned = answer.best.as_ref().map(|best| best.value);
+        if is_content.get() && answer.open_bound.is_some_and(|bound| !listener(returned, bound)) {
+            is_content.set(false);
+            answer = prepared.solve(floor, self.budget.watched_by(None))?;
+        }
         self.relax();
         if is_first {
             ranked.solver = Some(match answer.handover {

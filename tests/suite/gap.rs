@@ -43,3 +43,16 @@ fn the_library_takes_a_gap() {
         (Status::Feasible, false, "0.02".into())
     );
 }
+
+#[test]
+fn the_plan_that_met_the_gap_is_the_one_that_is_shown() {
+    let folder = Folder::with_scenario(
+        "option a { veg: 1, profit: 40, hard: 2.8 } up to 250 step 0.01
+         option b { veg: 1, profit: 30, hard: 0.1 } up to 250 step 0.01
+         option c { oil: 1, profit: 40, hard: -1.8 } up to 250 step 0.01
+         option d { oil: 1, profit: 35, hard: -1 } up to 250 step 0.01
+         resource veg <= 200\nresource oil <= 250\nresource hard <= 0\nmaximize profit",
+    );
+    let value = folder.json(&["s.allot", "--gap", "1%"])["plans"][0]["objectives"][0]["value"].as_f64().unwrap();
+    assert!(1.01 * value >= 17_592.5, "{value}");
+}

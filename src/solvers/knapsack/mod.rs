@@ -44,10 +44,12 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, floor: i128, budget: Budge
         |floor: i128, nodes: u64| search::solve(problem.clone(), floor, search::Effort { nodes, nesting: 1 }, budget);
     // A few options in great quantities make very many states, but only a small tree.
     let is_few_and_wide = shape.widest_range(problem) > 100 && problem.len() <= 200;
-    if let Some(answer) = is_few_and_wide.then(|| branch(floor, 500)).filter(|answer| answer.open_bound.is_none()) {
-        return answer;
+    let first = if is_few_and_wide { branch(floor, 500) } else { Answer::stopped(None, problem.loose_bound()) };
+    if is_few_and_wide && (first.open_bound.is_none() || budget.is_spent()) {
+        return first;
     }
     let (answer, is_out_of_room) = for_sides!(shape, widen_until_found(problem, shape, floor, budget));
+    let answer = answer.after(first);
     if !is_out_of_room {
         return answer;
     }
