@@ -65,7 +65,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Field(owner, column) => self.field(owner, *column, context),
             ExprKind::Index(owner, keys) => {
                 let whole = self.owner(owner, context)?;
-                self.part((whole, owner.span), keys, context)
+                self.without_adding_up(|compiler| compiler.part((whole, owner.span), keys, context))
             }
             ExprKind::Power(base, exponent) => {
                 let (base, exponent) = (self.evaluate(base, context)?, self.number(exponent, context)?);
@@ -152,10 +152,15 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn truth(&mut self, expression: &'a Expr, context: Context) -> Result<bool> {
+        self.without_adding_up(|compiler| compiler.test(expression, context))
+    }
+
+    /// An attribute in a condition or a key gets no total in reports.
+    pub(super) fn without_adding_up<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let was_adding_up = std::mem::replace(&mut self.is_adding_up, false);
-        let truth = self.test(expression, context);
+        let result = work(self);
         self.is_adding_up = was_adding_up;
-        truth
+        result
     }
 
     fn test(&mut self, expression: &'a Expr, context: Context) -> Result<bool> {

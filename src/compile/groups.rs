@@ -226,6 +226,28 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
+    /// A limit that is an attribute is its total, which is a surprise where the whole group shares one value.
+    pub(super) fn warn_of_summed_limit(&mut self, limit: Span) -> Result<()> {
+        let name = self.source.slice(limit);
+        let Some(&grouper) = self.group.names.last().filter(|_| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+        else {
+            return Ok(());
+        };
+        let Some(attribute) = self.model.find_attribute(name) else { return Ok(()) };
+        let members = self.group_members(limit)?.unwrap_or_default();
+        let values: Vec<Atom> = members.iter().filter_map(|&option| self.model.value(option, attribute)).collect();
+        if values.len() > 1 && values.iter().all(|&value| value == values[0]) {
+            let key = self.model.pool.plain(grouper);
+            let warning = Diagnostic::warning(format!("`{name}` is added up here, once for each option that is taken"))
+                .hint(format!(
+                    "for each {key}'s own figure, declare `table rows[{key}] = …` and write `rows[{key}].{name}`"
+                ))
+                .hint(format!("for the total, write `sum({name} of …)`"));
+            self.warn(|compiler| Some(warning.at(compiler.source.place(limit))));
+        }
+        Ok(())
+    }
+
     /// A listed group that is empty only because of case or spaces.
     fn warn_of_missed_group(&mut self, grouping: &Grouping, outer: usize, span: Span) {
         let key = self.group.key[outer..].to_vec();

@@ -5,6 +5,7 @@ use num_integer::Integer;
 use super::Compiler;
 use super::conditions::{Comparison, Condition};
 use super::rules::Keeping;
+use super::value::Value;
 use crate::base::{Result, Span};
 use crate::model::{Linear, NO_AMOUNT, Number};
 use crate::syntax::{Comparator, Expr, ExprKind, Operator};
@@ -65,6 +66,9 @@ impl<'a> Compiler<'a> {
         if (comparison.is_data() && !has_distance) || comparison.is_on_truths() || !(is_floor || is_ceiling) {
             let condition = self.comparison(comparison)?;
             return self.require_condition(condition, keeping, span);
+        }
+        if matches!((&comparison.left.0, &comparison.right.0), (Value::Formula(_), Value::Formula(_))) {
+            self.warn_of_summed_limit(comparison.right.1)?;
         }
         let difference = self.operate_on_plan(comparison.left, Operator::Subtract, comparison.right)?;
         let parts = if is_floor && is_ceiling {

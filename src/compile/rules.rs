@@ -159,6 +159,14 @@ impl<'a> Compiler<'a> {
                 return Err(error.hint("measure in larger units, or take a larger `step`"));
             }
         }
+        // The two sides of a range are one row, as they are in `choose` and `resource`.
+        if let Some(last) = self.rows.len().checked_sub(1).filter(|&last| self.rows.get(last).rule == rule)
+            && self.model.rules.row_denominators[last] == linear.denominator
+            && self.rows.get(last).terms().eq(linear.terms())
+        {
+            self.rows.narrow(last, low, high);
+            return Ok(());
+        }
         self.rows.push(linear.terms(), low, high, rule);
         self.model.rules.row_denominators.push(linear.denominator);
         self.spend(24, span)?;

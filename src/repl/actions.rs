@@ -110,7 +110,15 @@ pub(super) fn evaluate(session: &mut Session, expression: &str) -> Result<()> {
                     commands.output.note("On a plan that is not proven best:");
                 }
                 let plan = outcome.plans.into_iter().next().filter(|_| !outcome.stopped);
-                plan.ok_or_else(|| Diagnostic::error("this needs a plan, and there is none").hint("`:solve` says why"))?
+                let missing = || Diagnostic::error("this needs a plan, and there is none").hint("`:solve` says why");
+                let (plan, is_proven) = (plan.ok_or_else(missing)?, outcome.gap.is_none());
+                // The plan that was last shown stays the one to compare with.
+                session.last_plan.get_or_insert_with(|| Shown {
+                    plan: plan.clone(),
+                    text: source.text.clone(),
+                    is_proven,
+                });
+                plan
             }
         };
         value =

@@ -132,7 +132,7 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
     }
     page.gap();
     if shared.is_empty() {
-        page.toned(Tone::Strong, format!("The {} plans have no option in common.", plans.len()));
+        page.toned(Tone::Strong, format!("No option is the same in all {} plans.", plans.len()));
     } else {
         page.toned(Tone::Strong, format!("All {} plans take:", plans.len()));
         listing::options(page, model, &shared, &Extra { columns: Vec::new(), cells: &|_| Vec::new() }, None);

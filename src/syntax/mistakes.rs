@@ -183,6 +183,9 @@ impl<'a> Stop<'a> {
             [digits, ..] if is_number(digits) && previous == "choose" => {
                 "say `exactly`, `at most` or `at least` before the number"
             }
+            [digits, ..] if is_number(digits) && previous == "resource" => {
+                "a name that starts with a digit is written with `_` before it: `_2027`"
+            }
             [digits, ..] if is_number(digits) && digits.ends_with(char::is_alphabetic) && digits.contains('_') => {
                 "a name that starts with a digit is written with `_` before it: `_2027_cost`"
             }

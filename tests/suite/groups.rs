@@ -84,3 +84,17 @@ fn a_long_chain_of_names_neither_doubles_nor_overflows() {
     assert_eq!(best(&chain(25, "per nurse")), "24");
     chain(500, "per nurse").run(&["s.allot"]).assert_fails(1, &["named amounts inside each other"]);
 }
+
+#[test]
+fn a_limit_that_the_whole_group_shares_is_not_summed_in_silence() {
+    for rule in ["require hours <= pay per nurse", "resource hours <= pay per nurse"] {
+        with_work(rule).run(&["s.allot"]).assert_fails(0, &["`pay` is added up here", "rows[nurse].pay"]);
+    }
+    assert_eq!(with_work("require hours <= sum(pay of work) per nurse").run(&["s.allot"]).stderr, "");
+}
+
+#[test]
+fn a_key_that_only_looks_an_amount_up_has_no_total() {
+    let folder = with_work("table rates[day] { day, rate\n1, 5\n2, 6\n3, 7 }\nmaximize sum(rates[day].rate of work)");
+    assert_eq!(folder.json(&["s.allot"])["plans"][0]["totals"], serde_json::json!({}));
+}
