@@ -90,7 +90,7 @@ impl<'a> Compiler<'a> {
             value if self.is_trying_data && value.depends_on_plan() => return Err(super::evaluate::not_data()),
             value => value,
         };
-        self.part((whole, reference.name.span), &reference.keys, context)
+        self.without_adding_up(|compiler| compiler.part((whole, reference.name.span), &reference.keys, context))
     }
 
     pub(super) fn part(

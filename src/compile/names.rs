@@ -55,7 +55,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn resolve(&mut self, reference: &'a Reference, context: Context) -> Result<Value> {
         let word = reference.name.word;
         if !reference.keys.is_empty() && self.scope.get(word).is_some() && !self.names_part_of_plan(word, context) {
-            return self.without_adding_up(|compiler| compiler.look_up(reference, context));
+            return self.look_up(reference, context);
         }
         let defined = self.scope.get(word).filter(|_| reference.keys.is_empty());
         let (is_group_value, variable) =
