@@ -5,13 +5,13 @@ use std::fmt::{self, Write};
 use super::input::Input;
 use crate::base::{Diagnostic, Error, Result};
 use crate::settings::Settings;
-use crate::solvers::{Arc, Budget, Network};
+use crate::solvers::{Budget, Edge, Network};
 
 pub(crate) struct Orders {
     incomes: Vec<i64>,
     prices: Vec<i64>,
     /// The machine and the rent, order by order. Machines are numbered after the orders.
-    rentals: Vec<Arc>,
+    rentals: Vec<Edge>,
     /// Where each order's rentals start, and last where they all end.
     starts: Vec<u32>,
 }
@@ -46,7 +46,7 @@ pub fn get_profit<Amount: Copy + TryInto<i64>, Row: AsRef<[Amount]>>(
     let (mut rentals, mut starts) = (Vec::new(), vec![0]);
     for row in rent {
         let rents = (incomes.len() as u32..).zip(whole(row.as_ref())?);
-        rentals.extend(rents.filter(|&(_, rent)| rent != 0).map(|(machine, rent)| Arc::new(machine, rent)));
+        rentals.extend(rents.filter(|&(_, rent)| rent != 0).map(|(machine, rent)| Edge::new(machine, rent)));
         starts.push(rentals.len() as u32);
     }
     if prices.iter().chain(rentals.iter().map(|rental| &rental.capacity)).any(|&amount| amount < 0) {
@@ -75,7 +75,7 @@ impl Orders {
                     return Err(error.hint("list each machine once, with its whole rent"));
                 }
                 let rent = input.size(|| format!("the rent of machine {machine} for order {order}"))?;
-                rentals.push(Arc::new((orders + machine - 1) as u32, rent));
+                rentals.push(Edge::new((orders + machine - 1) as u32, rent));
             }
             starts.push(rentals.len() as u32);
         }

@@ -17,8 +17,8 @@ pub(crate) use idle::without_idle;
 pub(crate) use ranked::{Ranked, Stage};
 
 use crate::base::{Diagnostic, Result};
-use crate::model::{Choice, Linear, Model, NO_RULE, Number, Score};
-use crate::solvers::{self, Budget, Misfit, Prepared, Problem, Solver, TooLarge};
+use crate::model::{Choice, Linear, Model, Number, Score};
+use crate::solvers::{self, Budget, Misfit, Obstacle, Prepared, Problem, Solver, TooLarge};
 
 /// The first objective's best value so far, and the best that is still possible.
 pub(crate) type ProgressWatcher<'a> = &'a dyn Fn(Option<Number>, Number);
@@ -100,15 +100,11 @@ impl<'a> Decider<'a> {
     }
 
     fn misfit(&self, solver: Solver, misfit: Misfit) -> Diagnostic {
-        let cause = match misfit.rule {
-            NO_RULE
-                if misfit.reason.starts_with("it ")
-                    && self.scores.iter().any(|score| !matches!(**score, Score::Linear(_))) =>
-            {
-                "its objective is not a plain sum".to_owned()
-            }
-            NO_RULE => misfit.reason.to_owned(),
-            rule => format!(
+        let is_plain = self.scores.iter().all(|score| matches!(**score, Score::Linear(_)));
+        let cause = match misfit.obstacle {
+            Obstacle::Lowering if !is_plain => "its objective is not a plain sum".to_owned(),
+            Obstacle::Lowering | Obstacle::Data => misfit.reason.to_owned(),
+            Obstacle::Rule(rule) => format!(
                 "`{}` on line {} is in the way: {}",
                 self.model.rule_name(rule),
                 self.model.rule_line(rule),

@@ -18,7 +18,7 @@ impl Decider<'_> {
     pub(super) fn run(
         &self,
         prepared: &Prepared,
-        floor: i128,
+        cutoff: i128,
         ranked: &mut Ranked,
         listener: Listener,
     ) -> Result<Answer> {
@@ -31,15 +31,15 @@ impl Decider<'_> {
         };
         let is_heard = self.gap.is_some() || self.watcher.is_some();
         let budget = Budget { is_content: Some(&is_content), ..self.budget.watched_by(is_heard.then_some(&relay)) };
-        let mut answer = prepared.solve(floor, budget)?;
+        let mut answer = prepared.solve(cutoff, budget)?;
         // On its way out, a solver may not get back to the bound that it had.
-        let best = answer.best.as_ref().map_or(floor - 1, |best| best.value);
+        let best = answer.best.as_ref().map_or(cutoff - 1, |best| best.value);
         answer.open_bound = answer.open_bound.map(|bound| bound.min(heard.get())).filter(|&bound| bound > best);
         // Only the plan that comes back counts, whatever was heard on the way.
         let returned = answer.best.as_ref().map(|best| best.value);
         if is_content.get() && answer.open_bound.is_some_and(|bound| !listener(returned, bound)) {
             is_content.set(false);
-            answer = prepared.solve(floor, self.budget.watched_by(None))?;
+            answer = prepared.solve(cutoff, self.budget.watched_by(None))?;
         }
         self.relax();
         if is_first {

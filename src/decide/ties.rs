@@ -47,7 +47,7 @@ impl Decider<'_> {
         visit: &mut dyn FnMut(Scored, i128) -> ControlFlow<()>,
     ) -> Result<Listing> {
         let mut failure = None;
-        let mut sink = |counts: &[i64]| match self.checked(counts) {
+        let mut visitor = |counts: &[i64]| match self.checked(counts) {
             _ if self.budget.is_spent() => ControlFlow::Break(()),
             Ok(plan) if margin == 0 => visit(plan, 0),
             Ok(plan) => visit(plan, best - prepared.problem().value(&self.model.completed(counts.to_vec()))),
@@ -56,7 +56,7 @@ impl Decider<'_> {
                 ControlFlow::Break(())
             }
         };
-        let listing = prepared.list(best, margin, self.budget.watched_by(None), &mut sink)?;
+        let listing = prepared.list(best, margin, self.budget.watched_by(None), &mut visitor)?;
         failure.map_or(
             Ok(if listing == Listing::Full && self.budget.is_spent() { Listing::Stopped } else { listing }),
             Err,

@@ -41,19 +41,19 @@ impl Answer {
     }
 
     /// The least value that would improve on this answer.
-    pub(super) fn next_floor(&self, floor: i128) -> i128 {
-        self.best.as_ref().map_or(floor, |best| floor.max(best.value + 1))
+    pub(super) fn next_cutoff(&self, cutoff: i128) -> i128 {
+        self.best.as_ref().map_or(cutoff, |best| cutoff.max(best.value + 1))
     }
 }
 
 /// Takes each listed plan, and says whether to go on.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[i64]) -> ControlFlow<()>;
+pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&[i64]) -> ControlFlow<()>;
 
 /// How a listing ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Listing {
     Complete,
-    /// The sink wanted no more.
+    /// The visitor wanted no more.
     Full,
     Stopped,
 }
@@ -61,13 +61,30 @@ pub(crate) enum Listing {
 /// Why a solver cannot take a problem.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Misfit {
-    /// The rule in the way, or `NO_RULE`.
-    pub rule: u32,
+    pub obstacle: Obstacle,
     pub reason: &'static str,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Obstacle {
+    Rule(u32),
+    /// A row that no statement wrote, or the kind of gain.
+    Lowering,
+    Data,
+}
+
 impl Misfit {
-    pub(super) fn general(reason: &'static str) -> Misfit {
-        Misfit { rule: crate::model::NO_RULE, reason }
+    pub(super) fn at(rule: u32, reason: &'static str) -> Misfit {
+        Misfit {
+            obstacle: if rule == crate::model::NO_RULE { Obstacle::Lowering } else { Obstacle::Rule(rule) },
+            reason,
+        }
     }
+
+    pub(super) fn of_data(reason: &'static str) -> Misfit {
+        Misfit { obstacle: Obstacle::Data, reason }
+    }
+
+    pub(super) const FINISH: Misfit =
+        Misfit { obstacle: Obstacle::Lowering, reason: "it cannot minimize finishing times" };
 }

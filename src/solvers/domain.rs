@@ -27,11 +27,11 @@ pub(super) struct Domain {
     pub upper: Vec<i64>,
     /// How wide each range was at the start.
     widths: Vec<i64>,
-    /// The problem's rows, and last the gain, whose low side is the floor. The farthest-reaching terms come first.
+    /// The problem's rows, and last the gain, whose low side is the cutoff. The farthest-reaching terms come first.
     terms: Lists<(u32, i128)>,
     columns: Lists<(u32, i128)>,
     slacks: Vec<Slack>,
-    floor: i128,
+    cutoff: i128,
     pending: Vec<u32>,
     is_pending: Vec<bool>,
     /// The ranges that changes replaced.
@@ -68,7 +68,7 @@ impl Domain {
             widths: (0..problem.len() as u32).map(|variable| problem.range(variable)).collect(),
             columns: Lists::grouped(problem.len(), || (0..terms.len()).flat_map(entries)),
             terms,
-            floor: -UNLIMITED,
+            cutoff: -UNLIMITED,
             pending: (0..slacks.len() as u32).collect(),
             is_pending: vec![true; slacks.len()],
             slacks,
@@ -95,15 +95,15 @@ impl Domain {
     }
 
     /// From now on, only plans of at least this value count.
-    pub fn set_floor(&mut self, floor: i128) {
+    pub fn set_cutoff(&mut self, cutoff: i128) {
         let row = self.slacks.len() - 1;
-        self.slacks[row].above_low += self.floor - floor;
-        self.floor = floor;
+        self.slacks[row].above_low += self.cutoff - cutoff;
+        self.cutoff = cutoff;
     }
 
     /// The value if each variable could go to its better end.
     pub fn best_case(&self) -> i128 {
-        self.slacks[self.slacks.len() - 1].above_low + self.floor
+        self.slacks[self.slacks.len() - 1].above_low + self.cutoff
     }
 
     pub fn undo(&mut self, mark: usize) {
@@ -213,10 +213,10 @@ pub(super) fn tighten(problem: &mut Problem) -> bool {
     tighten_above(problem, -UNLIMITED)
 }
 
-/// The same for the plans whose gain is at least `floor`.
-pub(super) fn tighten_above(problem: &mut Problem, floor: i128) -> bool {
+/// The same for the plans whose gain is at least `cutoff`.
+pub(super) fn tighten_above(problem: &mut Problem, cutoff: i128) -> bool {
     let mut domain = Domain::new(problem);
-    domain.set_floor(floor);
+    domain.set_cutoff(cutoff);
     let holds = domain.propagate();
     if holds {
         (problem.lower, problem.upper) = (domain.lower, domain.upper);

@@ -1,11 +1,11 @@
 //! Problems in which `up to infinity` leaves ranges too wide for floating point to steer in.
 //!
-//! Exact: plans are first sought in small boxes, but only to raise the floor. The floor then narrows the ranges, and
+//! Exact: plans are first sought in small boxes, but only to raise the cutoff. The cutoff then narrows the ranges, and
 //! the last solve covers all that is left of them. It costs a few short solves more than a bounded problem does.
 
 use super::answer::{Answer, Found};
 use super::lp::Relaxation;
-use super::simplify::{Reduced, simplify};
+use super::presolve::{Presolved, presolve};
 use super::{Budget, Prepared, Problem, Solver, TooLarge, domain};
 use crate::model::{Linear, NO_RULE, RUNAWAY, Rows, UNLIMITED, helper_end};
 
@@ -48,7 +48,7 @@ pub(super) fn prepare(problem: Problem, solver: Option<Solver>) -> Prepared {
 pub(super) fn solve(
     problem: &Problem,
     solver: Option<Solver>,
-    floor: i128,
+    cutoff: i128,
     budget: Budget,
 ) -> Result<Answer, TooLarge> {
     let (mut rest, mut so_far) = (problem.clone(), Answer::stopped(None, problem.loose_bound()));
@@ -57,34 +57,34 @@ pub(super) fn solve(
         if !rest.is_endless() || budget.is_spent() {
             break;
         }
-        let trial = prepare(rest.boxed(size), None).solve(so_far.next_floor(floor), short)?;
+        let trial = prepare(rest.boxed(size), None).solve(so_far.next_cutoff(cutoff), short)?;
         if let (Some(first), None) = (&trial.best, &so_far.best)
             && let Some(far) = runaway(problem, first, short)?
         {
             return Ok(Answer { best: Some(far), ..so_far });
         }
         so_far.best = trial.best.or(so_far.best);
-        if !narrow_above(&mut rest, so_far.next_floor(floor), short) {
+        if !narrow_above(&mut rest, so_far.next_cutoff(cutoff), short) {
             return Ok(Answer::proven(so_far.best));
         }
     }
     let known = so_far.best.as_ref().map(|best| best.value);
     let relay = |better: Option<i128>, bound: i128| budget.report(better.or(known), bound);
-    Ok(prepare(rest, solver).solve(so_far.next_floor(floor), budget.watched_by(Some(&relay)))?.after(so_far))
+    Ok(prepare(rest, solver).solve(so_far.next_cutoff(cutoff), budget.watched_by(Some(&relay)))?.after(so_far))
 }
 
-/// Narrows the ranges to what plans of at least `floor` need. False if there are none.
-pub(super) fn narrow_above(problem: &mut Problem, floor: i128, budget: Budget) -> bool {
+/// Narrows the ranges to what plans of at least `cutoff` need. False if there are none.
+pub(super) fn narrow_above(problem: &mut Problem, cutoff: i128, budget: Budget) -> bool {
     let mut horizons = HORIZONS.into_iter();
-    while domain::tighten_above(problem, floor) {
+    while domain::tighten_above(problem, cutoff) {
         let Some(horizon) = horizons.next().filter(|_| problem.is_endless()) else { return true };
         // Rules that bound nothing one at a time may do so together, so the relaxation is asked for the most in all.
         let wide: Vec<u32> = problem.endless.iter().copied().filter(|&option| problem.range(option) > WIDE).collect();
         let (mut question, mut good) = (problem.clone(), Rows::default());
-        good.push((0..).zip(problem.gain.iter().copied()).filter(|&(_, gain)| gain != 0), floor, UNLIMITED, NO_RULE);
+        good.push((0..).zip(problem.gain.iter().copied()).filter(|&(_, gain)| gain != 0), cutoff, UNLIMITED, NO_RULE);
         question.add_rows(good);
         let Ok(()) = question.set_gain(&Linear::count(wide.clone())) else { return true };
-        let Some(Reduced { problem: question, offset, .. }) = simplify(question, true, budget) else { return false };
+        let Some(Presolved { problem: question, offset, .. }) = presolve(question, true, budget) else { return false };
         let mut relaxation = Relaxation::looking_within(&question, horizon);
         if !relaxation.may_reach(&question.lower, &question.upper, -UNLIMITED, budget) {
             return false;

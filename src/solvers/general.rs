@@ -1,18 +1,18 @@
-//! A model that no specialised solver takes whole. Once simplified it often falls into parts that they do take.
+//! A model that no specialised solver takes whole. Once presolved it often falls into parts that they do take.
 
 use super::answer::{Answer, Found};
 use super::search::{self, Effort};
-use super::{Budget, Problem, Structure, mip, shifted, simplify};
+use super::{Budget, Problem, Structure, mip, presolve, shifted};
 use crate::model::UNLIMITED;
 
 /// With HiGHS built in, `search` gets this many nodes to find an exact proof before HiGHS takes over.
 const NODES_BEFORE_HIGHS: u64 = 200_000;
 
-/// Solves a simplified problem.
-pub(super) fn solve(problem: Problem, floor: i128, budget: Budget) -> Answer {
-    let parts = simplify::parts(&problem);
+/// Solves a presolved problem.
+pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
+    let parts = presolve::parts(&problem);
     if parts.is_empty() {
-        return solve_part(problem, floor, budget);
+        return solve_part(problem, cutoff, budget);
     }
     let mut whole = Found { counts: vec![0; problem.len()], value: 0 };
     let (mut bound, mut has_plan, mut is_numeric) = (problem.loose_bound(), true, false);
@@ -22,7 +22,7 @@ pub(super) fn solve(problem: Problem, floor: i128, budget: Budget) -> Answer {
         let first = match specialised(&part) {
             _ if budget.is_spent() => Answer::stopped(None, part.loose_bound()),
             Some(structure) => structure.solve(&part, -UNLIMITED, budget.watched_by(None)),
-            None => search::solve_simplified(
+            None => search::solve_presolved(
                 part.clone(),
                 -UNLIMITED,
                 Effort { nodes: 100, nesting: 1 },
@@ -46,8 +46,8 @@ pub(super) fn solve(problem: Problem, floor: i128, budget: Budget) -> Answer {
                 budget.report(best, bound - before + own.map_or(part_bound, |own| own.max(part_bound)));
             };
             relay(None, before);
-            let part_floor = answer.next_floor(shifted(floor, bound - before));
-            answer = solve_part(part, part_floor, budget.watched_by(Some(&relay))).after(answer);
+            let part_cutoff = answer.next_cutoff(shifted(cutoff, bound - before));
+            answer = solve_part(part, part_cutoff, budget.watched_by(Some(&relay))).after(answer);
             (sum, without_plan) =
                 (sum + value(&answer).unwrap_or(0), without_plan + usize::from(answer.best.is_none()));
             let Some(after) = reach(&answer) else { return Answer::proven(None) };
@@ -68,28 +68,28 @@ fn reach(answer: &Answer) -> Option<i128> {
     answer.open_bound.or(answer.best.as_ref().map(|best| best.value))
 }
 
-fn solve_part(problem: Problem, floor: i128, budget: Budget) -> Answer {
+fn solve_part(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
     match specialised(&problem) {
         None if cfg!(feature = "highs") && budget.most_nodes.is_none() && mip::is_well_scaled(&problem) => {
-            let first = search::solve_simplified(
+            let first = search::solve_presolved(
                 problem.clone(),
-                floor,
+                cutoff,
                 Effort { nodes: NODES_BEFORE_HIGHS, nesting: 1 },
                 budget,
             );
             if first.open_bound.is_none() || budget.is_spent() {
                 first
             } else {
-                mip::resume(problem, floor, first, budget)
+                mip::resume(problem, cutoff, first, budget)
             }
         }
-        None => search::solve_simplified(problem, floor, Effort::FULL, budget),
-        Some(structure) => structure.solve(&problem, floor, budget),
+        None => search::solve_presolved(problem, cutoff, Effort::FULL, budget),
+        Some(structure) => structure.solve(&problem, cutoff, budget),
     }
 }
 
 fn specialised(problem: &Problem) -> Option<Structure> {
-    // Simplifying may stop before all ranges are tight, and the specialised solvers rely on that.
+    // Presolve may stop before all ranges are tight, and the specialised solvers rely on that.
     let is_tight = !problem.live_rows().any(|live| live.restricts_ranges());
     is_tight.then(|| super::recognise(problem)).filter(|structure| !matches!(structure, Structure::General))
 }

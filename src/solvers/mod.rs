@@ -4,7 +4,6 @@
 mod answer;
 mod assignment;
 mod budget;
-mod cut;
 mod domain;
 mod endless;
 mod general;
@@ -12,25 +11,31 @@ mod helpers;
 mod knapsack;
 mod lower;
 mod lp;
+mod min_cut;
 mod mip;
+mod presolve;
 mod problem;
 mod search;
-mod simplify;
 mod terms;
 
 use std::borrow::Cow;
 use std::fmt;
 
 use answer::Found;
-pub(crate) use answer::{Answer, Listing, Misfit, Sink};
+pub(crate) use answer::{Answer, Listing, Misfit, Obstacle, Visitor};
 pub(crate) use budget::Budget;
-pub(crate) use cut::{Arc, Network};
 pub(crate) use endless::TRIAL_BOXES;
 pub(crate) use lower::{lower, lower_rules, lower_to_vary};
+pub(crate) use min_cut::{Edge, Network};
 pub(crate) use problem::Problem;
 pub(crate) use terms::{TooLarge, constant_value};
 
 use crate::model::UNLIMITED;
+
+/// Stands for no variable, row or node.
+const NO_INDEX: u32 = u32::MAX;
+/// The specialised solvers work in 64 bits, and keep each sum below this so that a few can be added.
+const LARGEST_SUM: i128 = 1 << 61;
 
 /// One of the built-in solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +68,7 @@ impl fmt::Display for Solver {
 
 enum Structure {
     Knapsack(knapsack::Shape),
-    Cut(cut::Shape),
+    MinCut(min_cut::Shape),
     Assignment(assignment::Shape),
     Search,
     Mip,
@@ -73,14 +78,14 @@ enum Structure {
 
 impl Structure {
     /// The problem must be tightened. Only `assignment` takes a cost on finishing times.
-    fn solve(&self, problem: &Problem, floor: i128, budget: Budget) -> Answer {
+    fn solve(&self, problem: &Problem, cutoff: i128, budget: Budget) -> Answer {
         match self {
-            Structure::Knapsack(shape) => knapsack::solve(problem, shape, floor, budget),
-            Structure::Cut(shape) => cut::solve(problem, shape, budget),
+            Structure::Knapsack(shape) => knapsack::solve(problem, shape, cutoff, budget),
+            Structure::MinCut(shape) => min_cut::solve(problem, shape, budget),
             Structure::Assignment(shape) => assignment::solve(problem, shape, budget),
-            Structure::Search => search::solve(problem.clone(), floor, search::Effort::FULL, budget),
-            Structure::Mip => search::solve_reduced(problem.clone(), floor, budget, mip::solve),
-            Structure::General => search::solve_reduced(problem.clone(), floor, budget, general::solve),
+            Structure::Search => search::solve(problem.clone(), cutoff, search::Effort::FULL, budget),
+            Structure::Mip => search::with_presolve(problem.clone(), cutoff, budget, mip::solve),
+            Structure::General => search::with_presolve(problem.clone(), cutoff, budget, general::solve),
         }
     }
 }
@@ -108,7 +113,7 @@ impl Prepared {
         let structure = match solver {
             _ if !may_have_plan => Structure::Search,
             Solver::Knapsack => Structure::Knapsack(knapsack::recognise(&shown, knapsack::MOST_SIDES)?),
-            Solver::Cut => Structure::Cut(cut::recognise(&shown)?),
+            Solver::Cut => Structure::MinCut(min_cut::recognise(&shown)?),
             Solver::Assignment => Structure::Assignment(assignment::recognise(&shown)?),
             Solver::Search => Structure::Search,
             Solver::Mip => Structure::Mip,
@@ -119,7 +124,7 @@ impl Prepared {
     pub fn solver(&self) -> Solver {
         match self.structure {
             Structure::Knapsack(_) => Solver::Knapsack,
-            Structure::Cut(_) => Solver::Cut,
+            Structure::MinCut(_) => Solver::Cut,
             Structure::Assignment(_) => Solver::Assignment,
             Structure::Search | Structure::General => Solver::Search,
             Structure::Mip => Solver::Mip,
@@ -144,28 +149,29 @@ impl Prepared {
         match &self.structure {
             _ if !self.may_have_plan => "the rules contradict each other outright".into(),
             Structure::Knapsack(shape) => shape.describe(),
-            Structure::Cut(_) => "the rules only say what needs what".into(),
+            Structure::MinCut(_) => "the rules only say what needs what".into(),
             Structure::Assignment(shape) => shape.describe(),
             Structure::General => "no specialised solver fits these rules".into(),
             Structure::Search | Structure::Mip => "it was asked for".into(),
         }
     }
 
-    /// The best plan whose value is at least `floor`.
-    pub fn solve(&self, floor: i128, budget: Budget) -> Result<Answer, TooLarge> {
+    /// The best plan whose value is at least `cutoff`.
+    pub fn solve(&self, cutoff: i128, budget: Budget) -> Result<Answer, TooLarge> {
         let mut answer = match &self.structure {
             _ if self.may_have_plan && self.problem.is_endless() => {
-                endless::solve(&self.problem, self.forced, floor, budget)?
+                endless::solve(&self.problem, self.forced, cutoff, budget)?
             }
             Structure::Search | Structure::Mip | Structure::General if self.may_have_plan => {
                 let (linear, offset) = self.problem.without_finish_cost()?;
                 let relay =
                     |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
-                let mut answer = self.structure.solve(&linear, shifted(floor, offset), budget.watched_by(Some(&relay)));
+                let mut answer =
+                    self.structure.solve(&linear, shifted(cutoff, offset), budget.watched_by(Some(&relay)));
                 answer.best.iter_mut().for_each(|best| best.value = self.problem.value(&best.counts));
                 Answer { open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
             }
-            specialised if self.may_have_plan => specialised.solve(&self.problem, floor, budget),
+            specialised if self.may_have_plan => specialised.solve(&self.problem, cutoff, budget),
             _ => Answer::proven(None),
         };
         if let (None, Some(bound)) = (&answer.best, answer.open_bound)
@@ -179,13 +185,13 @@ impl Prepared {
                 ..Answer::stopped(Some(least), bound)
             };
         }
-        answer.best.take_if(|best| best.value < floor);
-        answer.open_bound.take_if(|bound| *bound < floor);
+        answer.best.take_if(|best| best.value < cutoff);
+        answer.open_bound.take_if(|bound| *bound < cutoff);
         Ok(answer)
     }
 
-    /// Gives the sink each plan that is within `margin` of the best value, which is `best`.
-    pub fn list(&self, best: i128, margin: i128, budget: Budget, sink: Sink) -> Result<Listing, TooLarge> {
+    /// Gives the visitor each plan that is within `margin` of the best value, which is `best`.
+    pub fn list(&self, best: i128, margin: i128, budget: Budget, visitor: Visitor) -> Result<Listing, TooLarge> {
         let narrowed = match &self.structure {
             _ if !self.may_have_plan => return Ok(Listing::Complete),
             _ if self.problem.is_endless() => {
@@ -193,14 +199,14 @@ impl Prepared {
                 if !endless::narrow_above(&mut near, best - margin, budget) {
                     return Ok(Listing::Complete);
                 }
-                return endless::prepare(near, Some(Solver::Search)).list(best, margin, budget, sink);
+                return endless::prepare(near, Some(Solver::Search)).list(best, margin, budget, visitor);
             }
-            Structure::Knapsack(shape) => match knapsack::list(&self.problem, shape, best, margin, budget, sink) {
+            Structure::Knapsack(shape) => match knapsack::list(&self.problem, shape, best, margin, budget, visitor) {
                 Some(listing) => return Ok(listing),
                 None => Some((self.problem.clone(), false)),
             },
-            Structure::Cut(shape) => {
-                cut::narrow(&self.problem, shape, margin, budget).map(|problem| (problem, margin == 0))
+            Structure::MinCut(shape) => {
+                min_cut::narrow(&self.problem, shape, margin, budget).map(|problem| (problem, margin == 0))
             }
             Structure::Assignment(shape) => {
                 let all_tie = margin == 0 && self.problem.finish_cost == 0;
@@ -211,13 +217,13 @@ impl Prepared {
         let Some((mut narrowed, all_tie)) = narrowed else { return Ok(Listing::Stopped) };
         if all_tie {
             narrowed.gain = vec![0; narrowed.len()].into();
-            return Ok(search::list(narrowed, -UNLIMITED, budget, sink));
+            return Ok(search::list(narrowed, -UNLIMITED, budget, visitor));
         }
         if !domain::tighten(&mut narrowed) {
             return Ok(Listing::Complete);
         }
         let (linear, offset) = narrowed.without_finish_cost()?;
-        Ok(search::list(linear, best - margin - offset, budget, sink))
+        Ok(search::list(linear, best - margin - offset, budget, visitor))
     }
 }
 
@@ -233,9 +239,9 @@ pub(crate) fn common_unit(amounts: impl IntoIterator<Item = i128>) -> i128 {
     unit.max(1)
 }
 
-/// A floor for a problem whose values are `offset` less.
-fn shifted(floor: i128, offset: i128) -> i128 {
-    if floor <= -UNLIMITED { floor } else { floor - offset }
+/// A cutoff for a problem whose values are `offset` less.
+fn shifted(cutoff: i128, offset: i128) -> i128 {
+    if cutoff <= -UNLIMITED { cutoff } else { cutoff - offset }
 }
 
 /// An endless problem is solved in boxes, each with a structure of its own. The first stands for them all.
@@ -250,9 +256,9 @@ fn recognise(problem: &Problem) -> Structure {
         !row.is_unit() && row.terms().any(|term| term.1 < 0) && row.terms().any(|term| term.1 > 0)
     };
     if problem.rows().any(is_need)
-        && let Ok(shape) = cut::recognise(problem)
+        && let Ok(shape) = min_cut::recognise(problem)
     {
-        return Structure::Cut(shape);
+        return Structure::MinCut(shape);
     }
     let assignment = assignment::recognise(problem).ok();
     let knapsack = || knapsack::recognise(problem, knapsack::QUICK_SIDES).ok().map(Structure::Knapsack);

@@ -8,11 +8,10 @@ use rustc_hash::{FxHashMap, FxHasher};
 use super::domain::tighten;
 use super::{Budget, Problem, common_unit};
 use crate::model::{Lists, Rows, UNLIMITED};
-
-const NONE: u32 = u32::MAX;
+use crate::solvers::NO_INDEX;
 
 /// A smaller problem whose variables all start at 0, and the way back from its plans.
-pub(super) struct Reduced {
+pub(super) struct Presolved {
     pub problem: Problem,
     /// What to add to its values.
     pub offset: i128,
@@ -20,16 +19,16 @@ pub(super) struct Reduced {
     origins: Vec<(i64, u32)>,
 }
 
-impl Reduced {
+impl Presolved {
     pub fn expand(&self, counts: &[i64]) -> Vec<i64> {
         self.origins.iter().map(|&(base, variable)| base + counts.get(variable as usize).unwrap_or(&0)).collect()
     }
 
-    fn then(self, next: Reduced) -> Reduced {
+    fn then(self, next: Presolved) -> Presolved {
         let follow = |&(base, variable): &(i64, u32)| {
-            next.origins.get(variable as usize).map_or((base, NONE), |&(more, last)| (base + more, last))
+            next.origins.get(variable as usize).map_or((base, NO_INDEX), |&(more, last)| (base + more, last))
         };
-        Reduced {
+        Presolved {
             origins: self.origins.iter().map(follow).collect(),
             offset: self.offset + next.offset,
             problem: next.problem,
@@ -38,7 +37,7 @@ impl Reduced {
 }
 
 /// `None` if there is no valid plan. With `keeps_ties` every plan survives; otherwise at least one best plan does.
-pub(super) fn simplify(mut problem: Problem, keeps_ties: bool, budget: Budget) -> Option<Reduced> {
+pub(super) fn presolve(mut problem: Problem, keeps_ties: bool, budget: Budget) -> Option<Presolved> {
     let mut reduced = tighten(&mut problem).then(|| compact(&problem, &[]))??;
     for _ in 0..30 {
         let mut next = reduced.problem.clone();
@@ -61,7 +60,7 @@ pub(super) fn simplify(mut problem: Problem, keeps_ties: bool, budget: Budget) -
 /// up only by one other that needs it, may as well equal that other: the result names each variable's leader.
 fn drop_dominated_values(problem: &mut Problem) -> Vec<u32> {
     let (mut held_up, mut held_down) = (vec![0_u32; problem.len()], vec![0_u32; problem.len()]);
-    let mut needed_by = vec![NONE; problem.len()];
+    let mut needed_by = vec![NO_INDEX; problem.len()];
     for live in problem.live_rows() {
         for (sign, limit) in live.sides() {
             let mut terms = problem.free_terms(&live).map(|(variable, coefficient)| (variable, coefficient * sign));
@@ -85,7 +84,7 @@ fn drop_dominated_values(problem: &mut Problem) -> Vec<u32> {
             problem.upper[variable] = problem.lower[variable];
         } else if gain >= 0 && held_down[variable] == 0 {
             problem.lower[variable] = problem.upper[variable];
-        } else if gain <= 0 && held_up[variable] == 1 && needed_by[variable] != NONE {
+        } else if gain <= 0 && held_up[variable] == 1 && needed_by[variable] != NO_INDEX {
             leaders[variable] = root(&mut leaders, needed_by[variable]);
             has_followers |= leaders[variable] as usize != variable;
         }
@@ -106,9 +105,9 @@ fn root(parents: &mut [u32], mut item: u32) -> u32 {
 }
 
 /// Drops fixed variables and rows that cannot bind, merges followers into leaders, and strengthens each row.
-fn compact(problem: &Problem, leaders: &[u32]) -> Option<Reduced> {
+fn compact(problem: &Problem, leaders: &[u32]) -> Option<Presolved> {
     let leader = |variable: usize| leaders.get(variable).map_or(variable, |&leader| leader as usize);
-    let (mut numbers, mut upper, mut options) = (vec![NONE; problem.len()], Vec::new(), 0);
+    let (mut numbers, mut upper, mut options) = (vec![NO_INDEX; problem.len()], Vec::new(), 0);
     for variable in
         (0..problem.len()).filter(|&variable| leader(variable) == variable && problem.range(variable as u32) > 0)
     {
@@ -122,7 +121,7 @@ fn compact(problem: &Problem, leaders: &[u32]) -> Option<Reduced> {
     origins
         .iter()
         .zip(problem.gain.iter())
-        .filter(|(origin, _)| origin.1 != NONE)
+        .filter(|(origin, _)| origin.1 != NO_INDEX)
         .for_each(|(origin, more)| gain[origin.1 as usize] += more);
 
     let (mut rows, mut terms, mut seen) = (Rows::default(), Vec::new(), FxHashMap::<u64, usize>::default());
@@ -132,7 +131,7 @@ fn compact(problem: &Problem, leaders: &[u32]) -> Option<Reduced> {
             live.row
                 .terms()
                 .map(|(variable, coefficient)| (origins[variable as usize].1, coefficient))
-                .filter(|term| term.0 != NONE),
+                .filter(|term| term.0 != NO_INDEX),
         );
         terms.sort_unstable_by_key(|&(variable, _)| variable);
         terms.dedup_by(|later, earlier| {
@@ -153,7 +152,7 @@ fn compact(problem: &Problem, leaders: &[u32]) -> Option<Reduced> {
             _ => rows.push(terms.iter().copied(), low, high, live.row.rule),
         }
     }
-    Some(Reduced {
+    Some(Presolved {
         problem: Problem::from_parts(upper, options, rows, gain),
         offset: problem.value(&problem.lower),
         origins,
@@ -205,10 +204,10 @@ pub(super) fn parts(problem: &Problem) -> Vec<(Problem, Vec<u32>)> {
             parents[other as usize] = first;
         }
     }
-    let (mut numbers, mut count) = (vec![NONE; problem.len()], 0);
+    let (mut numbers, mut count) = (vec![NO_INDEX; problem.len()], 0);
     let mut number = |variable: u32| {
         let number = &mut numbers[root(&mut parents, variable) as usize];
-        if *number == NONE {
+        if *number == NO_INDEX {
             (*number, count) = (count, count + 1);
         }
         *number as usize

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Problem, common_unit};
+use super::{LARGEST_SUM, Problem, common_unit};
 use crate::model::{Linear, MAX_MAGNITUDE, NO_RULE, Rows, UNLIMITED, helper_end};
 
 /// The most helper variables that finishing times may take.
@@ -35,7 +35,7 @@ impl Problem {
         self.magnitude(term).map(drop).ok_or(TooLarge::Numbers)
     }
 
-    /// A floor under a term's numerator, from the ranges or from a row on the same sum.
+    /// A lower bound on a term's numerator, from the ranges or from a row on the same sum.
     pub fn least_of(&self, term: &Linear) -> i128 {
         let same_sum = self.rows().filter(|row| row.terms().eq(term.terms()));
         same_sum.map(|row| row.low + term.constant).fold(self.reach(term).0, i128::max)
@@ -50,14 +50,14 @@ impl Problem {
         Ok(())
     }
 
-    /// Demands that the tidy term's numerator be at least `floor`.
-    pub fn require_at_least(&mut self, term: &Linear, floor: i128) -> Result<(), TooLarge> {
+    /// Demands that the tidy term's numerator be at least `threshold`.
+    pub fn require_at_least(&mut self, term: &Linear, threshold: i128) -> Result<(), TooLarge> {
         self.check_size(term)?;
         let mut rows = Rows::default();
         let (steps, fixed) = if term.finish == 0 { (Vec::new(), 0) } else { self.finish_steps(&mut rows)? };
         let steps = steps.iter().map(|&(step, ticks)| (step, ticks * term.finish));
-        let floor = floor.clamp(-2 * MAX_MAGNITUDE, 2 * MAX_MAGNITUDE) - term.constant - fixed * term.finish;
-        rows.push(term.terms().chain(steps), floor, UNLIMITED, NO_RULE);
+        let threshold = threshold.clamp(-2 * MAX_MAGNITUDE, 2 * MAX_MAGNITUDE) - term.constant - fixed * term.finish;
+        rows.push(term.terms().chain(steps), threshold, UNLIMITED, NO_RULE);
         self.add_rows(rows);
         Ok(())
     }
@@ -67,7 +67,7 @@ impl Problem {
         if !self.endless.is_empty() {
             return Ok(self.add_variable(helper_end(least), helper_end(most)));
         }
-        let fits = least.abs().max(most.abs()) < 1 << 62;
+        let fits = least.abs().max(most.abs()) < 2 * LARGEST_SUM;
         fits.then(|| self.add_variable(least as i64, most as i64)).ok_or(TooLarge::Numbers)
     }
 

@@ -8,11 +8,11 @@ mod paths;
 mod shape;
 
 use paths::Paths;
-use shape::{ANYWHERE, NONE};
+use shape::ANYWHERE;
 pub(super) use shape::{Shape, recognise};
 
 use super::answer::{Answer, Found};
-use super::{Budget, Problem};
+use super::{Budget, NO_INDEX, Problem};
 use crate::model::{Lists, NO_RULE, Rows};
 
 enum Run<'a> {
@@ -47,7 +47,7 @@ fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
 pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer {
     let mut counts = problem.best_ends();
     let variables =
-        shape.jobs.items().iter().map(|edge| edge.variable as usize).filter(|&variable| variable != NONE as usize);
+        shape.jobs.items().iter().map(|edge| edge.variable as usize).filter(|&variable| variable != NO_INDEX as usize);
     variables.for_each(|variable| counts[variable] = problem.upper[variable] - 1);
     let plan = |paths: Box<Paths>, mut counts: Vec<i64>| {
         paths.taken().for_each(|variable| counts[variable as usize] += 1);
@@ -81,14 +81,14 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
     };
     for (job, edges) in shape.jobs.iter().enumerate() {
         let first_open = open_edges.len();
-        for &edge in edges.iter().filter(|edge| edge.variable != NONE) {
+        for &edge in edges.iter().filter(|edge| edge.variable != NO_INDEX) {
             is_loose[edge.variable as usize] = false;
             match paths.loss(job, edge) > margin {
                 true => narrowed.upper[edge.variable as usize] -= 1,
                 false => open_edges.push(edge),
             }
         }
-        if edges.iter().any(|&edge| edge.variable == NONE && paths.loss(job, edge) > margin) {
+        if edges.iter().any(|&edge| edge.variable == NO_INDEX && paths.loss(job, edge) > margin) {
             require(&mut open_edges[first_open..].iter().map(|edge| edge.variable), 1);
         }
     }

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::shape::{Edge, NONE, Shape};
+use super::shape::{Edge, Shape};
 use crate::model::UNLIMITED;
-use crate::solvers::Problem;
+use crate::solvers::{NO_INDEX, Problem};
 
 /// A job looks at this many of its cheapest edges first, and at the rest only if those turn out too dear.
 const FIRST_LOOK: usize = 12;
@@ -51,8 +51,8 @@ pub(super) struct Paths<'a> {
     problem: &'a Problem,
     shape: &'a Shape,
     edges: Vec<Edge>,
-    /// With queues, a floor under what each edge costs in its best slot. Prices only rise, so it stays one.
-    floors: Vec<i128>,
+    /// With queues, a lower bound on what each edge costs in its best slot. Prices only rise, so it stays one.
+    least_offers: Vec<i128>,
     jobs: Vec<Job>,
     slots: Vec<Slot>,
     slots_of: Vec<Vec<u32>>,
@@ -68,7 +68,7 @@ impl<'a> Paths<'a> {
             problem,
             shape,
             edges: shape.jobs.items().to_vec(),
-            floors: vec![-UNLIMITED; if shape.ticks.is_empty() { 0 } else { shape.jobs.items().len() }],
+            least_offers: vec![-UNLIMITED; if shape.ticks.is_empty() { 0 } else { shape.jobs.items().len() }],
             jobs: vec![Job::default(); shape.jobs.len()],
             slots: Vec::new(),
             slots_of: vec![Vec::new(); shape.places.len()],
@@ -175,10 +175,10 @@ impl<'a> Paths<'a> {
         }
         for position in range.start + from..range.start + until {
             let edge = self.edges[position];
-            if self.floors.get(position).is_some_and(|floor| start + floor >= self.nearest_free) {
+            if self.least_offers.get(position).is_some_and(|least_offer| start + least_offer >= self.nearest_free) {
                 continue;
             }
-            let (cost, per_turn, mut floor) = (self.cost(edge), self.cost_per_turn(edge), UNLIMITED);
+            let (cost, per_turn, mut least_offer) = (self.cost(edge), self.cost_per_turn(edge), UNLIMITED);
             if start + cost + per_turn >= self.nearest_free {
                 return;
             }
@@ -186,7 +186,7 @@ impl<'a> Paths<'a> {
                 let slot = &mut self.slots[number as usize];
                 let offer = cost + per_turn * slot.turn + slot.surcharge + slot.price;
                 let distance = start + offer;
-                floor = floor.min(offer);
+                least_offer = least_offer.min(offer);
                 if distance < slot.distance && distance < self.nearest_free {
                     self.reached.extend((slot.distance == UNLIMITED).then_some(number));
                     (slot.distance, slot.via) = (distance, (job as u32, position as u32));
@@ -198,8 +198,8 @@ impl<'a> Paths<'a> {
                     )));
                 }
             }
-            if let Some(kept) = self.floors.get_mut(position) {
-                *kept = floor;
+            if let Some(kept) = self.least_offers.get_mut(position) {
+                *kept = least_offer;
             }
         }
         if until < range.len() {
@@ -278,7 +278,7 @@ impl<'a> Paths<'a> {
 
     /// The variable that each job takes, once all are added.
     pub fn taken(&self) -> impl Iterator<Item = u32> + '_ {
-        self.jobs.iter().map(|job| self.edges[job.held.1 as usize].variable).filter(|&variable| variable != NONE)
+        self.jobs.iter().map(|job| self.edges[job.held.1 as usize].variable).filter(|&variable| variable != NO_INDEX)
     }
 
     pub fn meets_least_counts(&self) -> bool {
@@ -297,7 +297,7 @@ impl<'a> Paths<'a> {
 
     /// What a plan loses for each job that the place holds fewer than its most, or if negative more than its least.
     pub fn scarcity(&self, place: usize) -> i128 {
-        self.offers(Edge { variable: NONE, place: place as u32 }).min().map_or(0, |offer| offer - self.penalty)
+        self.offers(Edge { variable: NO_INDEX, place: place as u32 }).min().map_or(0, |offer| offer - self.penalty)
     }
 }
 

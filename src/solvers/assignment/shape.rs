@@ -1,16 +1,16 @@
 //! Recognises jobs and places in a problem's rows.
 
 use crate::model::Lists;
+use crate::solvers::NO_INDEX;
 use crate::solvers::answer::Misfit;
 use crate::solvers::problem::{LiveRow, Problem};
 
-pub(super) const NONE: u32 = u32::MAX;
 /// The place for jobs that go nowhere, or somewhere that no rule limits.
 pub(super) const ANYWHERE: u32 = 0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
-    /// `NONE` for leaving the job out.
+    /// `NO_INDEX` for leaving the job out.
     pub variable: u32,
     pub place: u32,
 }
@@ -52,7 +52,7 @@ struct Count<'a> {
 }
 
 fn count<'a>(problem: &Problem, live: &LiveRow<'a>, number: u32) -> Result<Count<'a>, Misfit> {
-    let misfit = |reason| Misfit { rule: live.row.rule, reason };
+    let misfit = |reason| Misfit::at(live.row.rule, reason);
     let mut terms = problem.free_terms(live);
     let weight = terms.clone().next().map_or(1, |(_, weight)| weight);
     if !live.row.is_unit() && terms.any(|(_, other)| other != weight) {
@@ -83,13 +83,13 @@ pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> 
     let mut counted_in = Vec::new();
     for (number, live) in (0..).zip(problem.live_rows()) {
         counts.push(count(problem, &live, number)?);
-        counted_in.resize(problem.len(), [NONE; 2]);
-        let misfit = |reason| Misfit { rule: live.row.rule, reason };
+        counted_in.resize(problem.len(), [NO_INDEX; 2]);
+        let misfit = |reason| Misfit::at(live.row.rule, reason);
         let mut own = (number, false);
         for (variable, _) in problem.free_terms(&live) {
             match &mut counted_in[variable as usize] {
-                [first @ NONE, _] => *first = number,
-                [first, second @ NONE] => {
+                [first @ NO_INDEX, _] => *first = number,
+                [first, second @ NO_INDEX] => {
                     *second = number;
                     let other = side(&mut counts, *first);
                     if other == own {
@@ -104,7 +104,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> 
             }
         }
     }
-    counted_in.resize(problem.len(), [NONE; 2]);
+    counted_in.resize(problem.len(), [NO_INDEX; 2]);
     let mut places = vec![Place { least: 0, most: usize::MAX, is_queue: false }];
     let (queue_of, ticks) = queues(problem, &mut places)?;
     let is_queued = |variable: u32| queue_of.get(variable as usize).is_some_and(|&queue| queue != ANYWHERE);
@@ -120,7 +120,7 @@ pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> 
         let places = counted_in[variable as usize].into_iter().filter_map(|count| place_of.get(count as usize));
         Edge { variable, place: places.chain(queue_of.get(variable as usize)).copied().max().unwrap_or(ANYWHERE) }
     };
-    let (mut jobs, left_out) = (Lists::default(), Edge { variable: NONE, place: ANYWHERE });
+    let (mut jobs, left_out) = (Lists::default(), Edge { variable: NO_INDEX, place: ANYWHERE });
     for (count, _) in counts.iter().zip(&is_job).filter(|(_, is_job)| **is_job) {
         jobs.push(
             problem
@@ -148,7 +148,7 @@ fn queues(problem: &Problem, places: &mut Vec<Place>) -> Result<(Vec<u32>, Vec<i
     for jobs in problem.queues.jobs.iter() {
         for job in jobs.iter().filter(|job| job.ticks > 0 && problem.upper[job.option as usize] > 0) {
             if problem.upper[job.option as usize] > 1 {
-                return Err(Misfit::general("an option in a queue has `up to`"));
+                return Err(Misfit::of_data("an option in a queue has `up to`"));
             }
             (queue_of[job.option as usize], ticks[job.option as usize]) = (places.len() as u32, job.ticks);
         }
@@ -182,7 +182,7 @@ fn pick_jobs(problem: &Problem, counts: &mut [Count], is_queued: impl Fn(u32) ->
             (None, None) => usize::from(summary[1].demanding > summary[0].demanding),
             (None, _) => 0,
             (_, None) => 1,
-            (Some(rule), _) => return Err(Misfit { rule, reason: "it does not make each job pick one place" }),
+            (Some(rule), _) => return Err(Misfit::at(rule, "it does not make each job pick one place")),
         };
         Ok(jobs == usize::from(is_flipped))
     };

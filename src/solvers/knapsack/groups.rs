@@ -6,9 +6,8 @@ use crate::solvers::answer::Misfit;
 use crate::solvers::common_unit;
 use crate::solvers::problem::{LiveRow, Problem};
 
-pub(super) const NONE: u32 = u32::MAX;
-/// Sums of values and of weights stay below this, so that states fit in 64 bits.
-const MOST_SUM: i128 = 1 << 61;
+use crate::solvers::LARGEST_SUM;
+use crate::solvers::NO_INDEX;
 
 /// One side of a row, as `Σ weight · count <= room`.
 struct Limit {
@@ -19,7 +18,7 @@ struct Limit {
 }
 
 pub(in crate::solvers) struct Shape {
-    /// Each group's variables, with `NONE` first if it may take none of them.
+    /// Each group's variables, with `NO_INDEX` first if it may take none of them.
     groups: Lists<u32>,
     loose: Vec<u32>,
     /// The widest one-sided limit is last, because dominance is tested along it.
@@ -40,23 +39,23 @@ fn as_group(problem: &Problem, live: &LiveRow) -> Option<bool> {
 
 pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Result<Shape, Misfit> {
     if problem.finish_cost != 0 {
-        return Err(Misfit::general("it cannot minimize finishing times"));
+        return Err(Misfit::FINISH);
     }
     let mut shape = Shape { groups: Lists::default(), loose: Vec::new(), limits: Vec::new(), limit_rows: 0 };
     let mut is_grouped = vec![false; problem.len()];
     for live in problem.live_rows() {
         let variables = problem.free_terms(&live).map(|(variable, _)| variable);
-        let misfit = |reason| Err(Misfit { rule: live.row.rule, reason });
+        let misfit = |reason| Err(Misfit::at(live.row.rule, reason));
         match as_group(problem, &live).filter(|_| !variables.clone().any(|variable| is_grouped[variable as usize])) {
             Some(may_be_empty) => {
                 variables.clone().for_each(|variable| is_grouped[variable as usize] = true);
-                shape.groups.push(may_be_empty.then_some(NONE).into_iter().chain(variables));
+                shape.groups.push(may_be_empty.then_some(NO_INDEX).into_iter().chain(variables));
             }
             None if live.is_logic => return misfit("it ties options together, and is not a limit on a total"),
             None if shape.limits.len() + live.sides().count() > most_sides => {
                 return misfit("it is one limit too many");
             }
-            None if live.most - live.least >= MOST_SUM => return misfit("its amounts add up to more than 2e18"),
+            None if live.most - live.least >= LARGEST_SUM => return misfit("its amounts add up to more than 2e18"),
             None => {
                 shape.limit_rows += 1;
                 for (sign, room) in live.sides() {
@@ -81,9 +80,9 @@ pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Res
         .zip(problem.gain.iter())
         .map(|(variable, gain)| gain.abs() * i128::from(problem.range(variable)))
         .sum::<i128>()
-        >= MOST_SUM
+        >= LARGEST_SUM
     {
-        return Err(Misfit::general("the objective's amounts add up to more than 2e18"));
+        return Err(Misfit::of_data("the objective's amounts add up to more than 2e18"));
     }
     shape.limits.sort_by_key(|limit| (limit.is_one_sided, limit.reach));
     shape.loose = (0..problem.len() as u32)

@@ -12,13 +12,13 @@ mod trail;
 
 use std::ops::ControlFlow;
 
-use groups::{Knapsack, NONE};
+use groups::Knapsack;
 pub(super) use groups::{Shape, recognise};
 use prices::Priced;
 use states::{Pass, PassEnd};
 
-use super::answer::{Answer, Found, Listing, Sink};
-use super::{Budget, Problem, search};
+use super::answer::{Answer, Found, Listing, Visitor};
+use super::{Budget, LARGEST_SUM, NO_INDEX, Problem, search};
 
 /// How many limits, with a range counting as two, the solver can take, and how many it is the best choice for.
 pub(super) const MOST_SIDES: usize = 16;
@@ -39,22 +39,22 @@ macro_rules! for_sides {
     };
 }
 
-pub(super) fn solve(problem: &Problem, shape: &Shape, floor: i128, budget: Budget) -> Answer {
+pub(super) fn solve(problem: &Problem, shape: &Shape, cutoff: i128, budget: Budget) -> Answer {
     let branch =
-        |floor: i128, nodes: u64| search::solve(problem.clone(), floor, search::Effort { nodes, nesting: 1 }, budget);
+        |cutoff: i128, nodes: u64| search::solve(problem.clone(), cutoff, search::Effort { nodes, nesting: 1 }, budget);
     // A few options in great quantities make very many states, but only a small tree.
     let is_few_and_wide = shape.widest_range(problem) > 100 && problem.len() <= 200;
-    let first = if is_few_and_wide { branch(floor, 500) } else { Answer::stopped(None, problem.loose_bound()) };
+    let first = if is_few_and_wide { branch(cutoff, 500) } else { Answer::stopped(None, problem.loose_bound()) };
     if is_few_and_wide && (first.open_bound.is_none() || budget.is_spent()) {
         return first;
     }
-    let (answer, is_out_of_room) = for_sides!(shape, widen_until_found(problem, shape, floor, budget));
+    let (answer, is_out_of_room) = for_sides!(shape, widen_until_found(problem, shape, cutoff, budget));
     let answer = answer.after(first);
     if !is_out_of_room {
         return answer;
     }
     // Under one limit, what defeats the states nearly always defeats a tree too, so it gets only a short try.
-    let rest = branch(answer.next_floor(floor), if suits_search(problem, shape) { u64::MAX } else { 20_000 });
+    let rest = branch(answer.next_cutoff(cutoff), if suits_search(problem, shape) { u64::MAX } else { 20_000 });
     let handover =
         (rest.open_bound.is_none() || suits_search(problem, shape)).then_some("the knapsack had too many close plans");
     Answer { handover, ..rest.after(answer) }
@@ -90,7 +90,7 @@ fn counts<const SIDES: usize>(
         swaps.iter().map(|&swap| priced.swaps.items()[swap as usize]).flat_map(|swap| [(swap.from, -1), (swap.to, 1)]);
     for (choice, sign) in priced.base.iter().map(|&choice| (choice, 1)).chain(swapped) {
         let choice = &knapsack.groups.items()[choice as usize];
-        if choice.variable != NONE {
+        if choice.variable != NO_INDEX {
             counts[choice.variable as usize] += sign * choice.amount;
         }
     }
@@ -101,7 +101,7 @@ fn counts<const SIDES: usize>(
 fn widen_until_found<const SIDES: usize>(
     problem: &Problem,
     shape: &Shape,
-    floor: i128,
+    cutoff: i128,
     budget: Budget,
 ) -> (Answer, bool) {
     let knapsack = Knapsack::<SIDES>::new(problem, shape, None);
@@ -110,7 +110,7 @@ fn widen_until_found<const SIDES: usize>(
     let mut pass = new_pass(problem, shape, &priced, budget);
     let mut best = priced.greedy_plan();
     let (mut ceiling, mut wanted) =
-        (priced.ceiling, best.as_ref().map_or(priced.least_value, |best| i128::from(best.0) + 1).max(floor - offset));
+        (priced.ceiling, best.as_ref().map_or(priced.least_value, |best| i128::from(best.0) + 1).max(cutoff - offset));
     let (mut gap, mut growth, mut last_work, mut end) = (0.0_f64, 2.0_f64, 0, PassEnd::Finished);
     while wanted <= ceiling {
         let target = (priced.ceiling - gap as i128).clamp(wanted, ceiling);
@@ -153,12 +153,12 @@ pub(super) fn list(
     best: i128,
     margin: i128,
     budget: Budget,
-    sink: Sink,
+    visitor: Visitor,
 ) -> Option<Listing> {
     let is_narrow = shape.widest_range(problem) <= 100 && shape.sides() <= 2;
     // Helpers that can move would make one plan look like several.
     let has_helpers = (problem.options..problem.len()).any(|helper| problem.range(helper as u32) > 0);
-    (is_narrow && !has_helpers).then(|| for_sides!(shape, list_within(problem, shape, best, margin, budget, sink)))
+    (is_narrow && !has_helpers).then(|| for_sides!(shape, list_within(problem, shape, best, margin, budget, visitor)))
 }
 
 fn list_within<const SIDES: usize>(
@@ -167,21 +167,21 @@ fn list_within<const SIDES: usize>(
     best: i128,
     margin: i128,
     budget: Budget,
-    sink: Sink,
+    visitor: Visitor,
 ) -> Listing {
-    let margin = margin.min(1 << 62);
+    let margin = margin.min(2 * LARGEST_SUM);
     let knapsack = Knapsack::<SIDES>::new(problem, shape, Some(margin as i64));
     let Some(priced) = prices::price(&knapsack, budget) else { return Listing::Complete };
-    let floor = (best - margin - problem.value(&problem.lower)).max(priced.least_value) as i64;
+    let cutoff = (best - margin - problem.value(&problem.lower)).max(priced.least_value) as i64;
     let mut pass = Pass {
-        target: floor,
-        wanted: floor,
+        target: cutoff,
+        wanted: cutoff,
         margin: Some(margin as i64),
         most_work: usize::MAX,
         ..new_pass(problem, shape, &priced, budget)
     };
     pass.most_states = STATE_BYTES / (8 * SIDES + 16);
-    match pass.run(&mut |_, swaps| sink(&counts(problem, &knapsack, &priced, swaps)).map_continue(|()| floor)) {
+    match pass.run(&mut |_, swaps| visitor(&counts(problem, &knapsack, &priced, swaps)).map_continue(|()| cutoff)) {
         PassEnd::Finished => Listing::Complete,
         PassEnd::Satisfied => Listing::Full,
         PassEnd::Stopped | PassEnd::OutOfRoom => Listing::Stopped,

@@ -1,9 +1,9 @@
 //! The inverse of a simplex basis, as a sequence of sparse elimination steps.
 
 use crate::model::Lists;
+use crate::solvers::NO_INDEX;
 
 const NEGLIGIBLE: f64 = 1e-13;
-const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 struct Step {
@@ -76,7 +76,7 @@ impl Factor {
     /// are the rows' slacks; one of them stands in for any column that proves dependent.
     pub fn rebuild(&mut self, columns: &Lists<(u32, f64)>, rows: usize, basis: &[u32]) -> Vec<u32> {
         let slack_base = columns.len() as u32;
-        let mut owners = vec![NONE; rows];
+        let mut owners = vec![NO_INDEX; rows];
         basis
             .iter()
             .filter(|&&variable| variable >= slack_base)
@@ -104,17 +104,17 @@ impl Factor {
                         Some(work[other as usize] - entry * value).filter(|&sum| sum != 0.0).unwrap_or(1e-300);
                 }
             }
-            let open = touched.iter().copied().filter(|&row| owners[row as usize] == NONE);
+            let open = touched.iter().copied().filter(|&row| owners[row as usize] == NO_INDEX);
             let largest = open.clone().map(|row| work[row as usize].abs()).fold(0.0, f64::max);
             let stable = open.clone().filter(|&row| work[row as usize].abs() >= (0.1 * largest).max(1e-10));
-            let planned = Some(planned_row).filter(|&row| row != NONE && work[row as usize].abs() > 1e-10);
+            let planned = Some(planned_row).filter(|&row| row != NO_INDEX && work[row as usize].abs() > 1e-10);
             if let Some(row) = planned.or_else(|| stable.min_by_key(|&row| row_counts[row as usize])) {
                 let pivot = work[row as usize];
                 if open.clone().any(|other| other != row) {
                     filling_steps.extend(planned.is_none().then_some(self.steps.len()));
                     self.push(row, 1.0, open.map(|other| (other, work[other as usize] / pivot)));
                 }
-                let done = touched.iter().filter(|&&other| owners[other as usize] != NONE);
+                let done = touched.iter().filter(|&&other| owners[other as usize] != NO_INDEX);
                 upper.push(row, pivot, done.map(|&other| (other, work[other as usize])));
                 owners[row as usize] = variable;
             }
@@ -124,16 +124,16 @@ impl Factor {
             self.push(step.row, step.pivot, upper.entries_of(index).iter().copied());
         }
         (self.fresh_steps, self.fresh_entries) = (self.steps.len(), self.entries.len());
-        (slack_base..).zip(owners).map(|(slack, owner)| if owner == NONE { slack } else { owner }).collect()
+        (slack_base..).zip(owners).map(|(slack, owner)| if owner == NO_INDEX { slack } else { owner }).collect()
     }
 }
 
 /// Orders the columns so that little fills in: first those alone in a column or a row, each with its pivot row, and
 /// then the rest, shortest first. Also returns how many of the rest each row meets.
 fn pivot_order(columns: &Lists<(u32, f64)>, basis: &[u32], owners: &[u32]) -> (Vec<(u32, u32)>, Vec<u32>) {
-    let mut is_open: Vec<bool> = owners.iter().map(|&owner| owner == NONE).collect();
+    let mut is_open: Vec<bool> = owners.iter().map(|&owner| owner == NO_INDEX).collect();
     let open_rows = |position: usize| {
-        columns[basis[position] as usize].iter().map(|&(row, _)| row as usize).filter(|&row| owners[row] == NONE)
+        columns[basis[position] as usize].iter().map(|&(row, _)| row as usize).filter(|&row| owners[row] == NO_INDEX)
     };
     let by_row = Lists::grouped(owners.len(), || {
         (0..basis.len()).flat_map(|position| open_rows(position).map(move |row| (row, position as u32)))
@@ -164,6 +164,6 @@ fn pivot_order(columns: &Lists<(u32, f64)>, basis: &[u32], owners: &[u32]) -> (V
     }
     let mut rest: Vec<usize> = (0..basis.len()).filter(|&position| !is_placed[position]).collect();
     rest.sort_by_key(|&position| column_counts[position]);
-    order.extend(rest.into_iter().map(|position| (basis[position], NONE)));
+    order.extend(rest.into_iter().map(|position| (basis[position], NO_INDEX)));
     (order, row_counts)
 }

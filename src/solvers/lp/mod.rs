@@ -27,16 +27,16 @@ impl Certificate {
         self.scaled >> self.shift
     }
 
-    /// The narrower ranges that plans of at least `floor` must keep to, given the ranges that this was proved for.
+    /// The narrower ranges that plans of at least `cutoff` must keep to, given the ranges that this was proved for.
     pub fn narrowings<'a>(
         &'a self,
         lower: &'a [i64],
         upper: &'a [i64],
-        floor: i128,
+        cutoff: i128,
     ) -> impl Iterator<Item = Change> + 'a {
-        let room = floor
+        let room = cutoff
             .checked_mul(1 << self.shift)
-            .and_then(|floor| self.scaled.checked_sub(floor))
+            .and_then(|cutoff| self.scaled.checked_sub(cutoff))
             .unwrap_or(i128::MAX)
             .max(0);
         (0..lower.len()).filter(|&at| lower[at] < upper[at]).filter_map(move |at| {
@@ -167,19 +167,19 @@ impl Relaxation {
         self.simplex.state.reduced_costs[self.gain.len() + row] * self.row_scales[row] * self.cost_unit
     }
 
-    fn cutoff(&self, floor: i128) -> f64 {
-        (self.blur - to_float(floor)) / self.cost_unit
+    fn objective_limit(&self, cutoff: i128) -> f64 {
+        (self.blur - to_float(cutoff)) / self.cost_unit
     }
 
-    /// Solves within these ranges. False if that proves that no plan there reaches `floor`.
-    pub fn may_reach(&mut self, lower: &[i64], upper: &[i64], floor: i128, budget: Budget) -> bool {
+    /// Solves within these ranges. False if that proves that no plan there reaches `cutoff`.
+    pub fn may_reach(&mut self, lower: &[i64], upper: &[i64], cutoff: i128, budget: Budget) -> bool {
         for (variable, unit) in self.units.iter().enumerate() {
             (self.simplex.lower[variable], self.simplex.upper[variable]) =
                 (lower[variable] as f64 / unit, upper[variable].min(self.horizon) as f64 / unit);
         }
-        let mut cutoff = self.cutoff(floor);
+        let mut objective_limit = self.objective_limit(cutoff);
         loop {
-            let ending = self.simplex.solve(cutoff, budget);
+            let ending = self.simplex.solve(objective_limit, budget);
             if ending == Ending::Infeasible {
                 self.certify(lower, upper, false);
                 if self.certificate.scaled < 0 {
@@ -187,10 +187,10 @@ impl Relaxation {
                 }
             }
             self.certify(lower, upper, true);
-            if self.certificate.bound() < floor {
+            if self.certificate.bound() < cutoff {
                 return false;
             }
-            if ending != Ending::PastCutoff {
+            if ending != Ending::PastLimit {
                 self.is_optimal = ending == Ending::Optimal;
                 for (variable, value) in self.values.iter_mut().enumerate() {
                     let proposed = self.simplex.state.values[variable] * self.units[variable];
@@ -198,18 +198,19 @@ impl Relaxation {
                 }
                 return true;
             }
-            cutoff = f64::INFINITY;
+            objective_limit = f64::INFINITY;
         }
     }
 
     /// Estimates how much value is lost if a basic variable is kept to this range.
-    pub fn probe(&mut self, change: Change, floor: i128, iterations: usize) -> f64 {
+    pub fn probe(&mut self, change: Change, cutoff: i128, iterations: usize) -> f64 {
         let (variable, before) = (change.variable as usize, self.simplex.state.objective);
         if !self.simplex.state.is_basic[variable] {
             return 0.0;
         }
         let range = (change.lower as f64 / self.units[variable], change.upper as f64 / self.units[variable]);
-        ((self.simplex.probe(variable, range, self.cutoff(floor), iterations) - before) * self.cost_unit).max(0.0)
+        ((self.simplex.probe(variable, range, self.objective_limit(cutoff), iterations) - before) * self.cost_unit)
+            .max(0.0)
     }
 
     /// Takes the bound in integers: with the duals and the gain, or with the ray and no gain, where a bound below 0

@@ -15,7 +15,7 @@ pub(super) enum Ending {
     Optimal,
     /// `ray` holds the multipliers that seem to show it.
     Infeasible,
-    PastCutoff,
+    PastLimit,
     Unfinished,
 }
 
@@ -172,7 +172,7 @@ impl Simplex {
             .for_each(|(&variable, moved)| self.state.values[variable as usize] -= moved);
     }
 
-    pub fn solve(&mut self, cutoff: f64, budget: Budget) -> Ending {
+    pub fn solve(&mut self, objective_limit: f64, budget: Budget) -> Ending {
         self.settle(false);
         let mut checked_at = u64::MAX;
         for _ in 0..20 * self.costs.len() + 1_000 {
@@ -182,7 +182,7 @@ impl Simplex {
             if (self.rows.len() > 500 || self.costs.len() > 5_000 || self.iterations % 64 == 63) && budget.is_spent() {
                 break;
             }
-            match self.iterate(cutoff) {
+            match self.iterate(objective_limit) {
                 None => {}
                 Some(Ending::Unfinished) if self.factor.updates() > 0 && checked_at != self.iterations => {
                     checked_at = self.iterations;
@@ -195,7 +195,7 @@ impl Simplex {
     }
 
     /// Estimates the objective with one variable's range narrowed, and leaves everything as it was.
-    pub fn probe(&mut self, variable: usize, range: (f64, f64), cutoff: f64, iterations: usize) -> f64 {
+    pub fn probe(&mut self, variable: usize, range: (f64, f64), objective_limit: f64, iterations: usize) -> f64 {
         let State { values, reduced_costs, basis, is_basic, objective, weights } = &mut self.saved;
         values.clone_from(&self.state.values);
         reduced_costs.clone_from(&self.state.reduced_costs);
@@ -205,7 +205,7 @@ impl Simplex {
         *objective = self.state.objective;
         let (updates, old) = (self.factor.updates(), (self.lower[variable], self.upper[variable]));
         (self.lower[variable], self.upper[variable]) = range;
-        let ending = (0..iterations).find_map(|_| self.iterate(cutoff));
+        let ending = (0..iterations).find_map(|_| self.iterate(objective_limit));
         let estimate = if ending == Some(Ending::Infeasible) { f64::INFINITY } else { self.state.objective };
         (self.lower[variable], self.upper[variable]) = old;
         self.factor.forget_updates_after(updates);
@@ -214,9 +214,9 @@ impl Simplex {
     }
 
     /// One pivot, or the reason why there is none.
-    fn iterate(&mut self, cutoff: f64) -> Option<Ending> {
-        if self.state.objective > cutoff {
-            return Some(Ending::PastCutoff);
+    fn iterate(&mut self, objective_limit: f64) -> Option<Ending> {
+        if self.state.objective > objective_limit {
+            return Some(Ending::PastLimit);
         }
         let Some((row, excess)) = self.leaving_row() else { return Some(Ending::Optimal) };
         self.ray.fill(0.0);

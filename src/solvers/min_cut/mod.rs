@@ -1,18 +1,19 @@
 //! `needs` rules, each with or without a private way out such as renting, as a minimum cut.
 //!
-//! Exact: a rule "a needs b, or else pay r" costs r just when a is in the chosen set and b is not, which is an arc of
+//! Exact: a rule "a needs b, or else pay r" costs r just when a is in the chosen set and b is not, which is an edge of
 //! a cut. A maximum flow in integers gives a cut of the same value, and that is the proof.
 //! The cost is O(n² √m) at worst, and close to a few passes over the rules in practice.
 
-mod flow;
 mod network;
+mod push_relabel;
 
-pub(crate) use network::{Arc, Network};
+pub(crate) use network::{Edge, Network};
 
 use super::answer::{Answer, Found, Misfit};
 use super::problem::LiveRow;
 use super::{Budget, Problem};
 use crate::model::{Lists, NO_RULE, Rows};
+use crate::solvers::LARGEST_SUM;
 
 /// A 0-1 variable, or its negation.
 #[derive(Clone, Copy)]
@@ -36,12 +37,10 @@ impl Literal {
     }
 }
 
-/// Nodes that are in every chosen set and in none. They stand in for a missing end of an arc.
+/// Nodes that are in every chosen set and in none. They stand in for a missing end of an edge.
 const ALWAYS: u32 = 0;
 const NEVER: u32 = 1;
 const NO_NODE: u32 = u32::MAX;
-/// Flows stay below this, so that they never use up an uncuttable arc.
-const MOST_FLOW: i128 = 1 << 61;
 
 pub(super) struct Shape {
     /// At least one literal of each must hold.
@@ -53,12 +52,12 @@ pub(super) struct Shape {
 
 pub(super) fn recognise(problem: &Problem) -> Result<Shape, Misfit> {
     if problem.finish_cost != 0 {
-        return Err(Misfit::general("it cannot minimize finishing times"));
+        return Err(Misfit::FINISH);
     }
     let (mut clauses, mut rules) = (Lists::default(), Vec::new());
     for live in problem.live_rows() {
         for side in live.sides() {
-            add_clauses(problem, &live, side, &mut clauses).map_err(|reason| Misfit { rule: live.row.rule, reason })?;
+            add_clauses(problem, &live, side, &mut clauses).map_err(|reason| Misfit::at(live.row.rule, reason))?;
         }
         rules.resize(clauses.len(), live.row.rule);
     }
@@ -78,11 +77,11 @@ pub(super) fn recognise(problem: &Problem) -> Result<Shape, Misfit> {
                 .count()
         };
         if shared(true) > 1 || shared(false) > 1 {
-            return Err(Misfit { rule, reason: "it chooses between options that other rules use too" });
+            return Err(Misfit::at(rule, "it chooses between options that other rules use too"));
         }
     }
-    if total_gain >= MOST_FLOW {
-        return Err(Misfit::general("the amounts add up to more than 2e18"));
+    if total_gain >= LARGEST_SUM {
+        return Err(Misfit::of_data("the amounts add up to more than 2e18"));
     }
     Ok(Shape { clauses, nodes, node_count })
 }
@@ -134,25 +133,25 @@ impl Shape {
             .min_by_key(|&(_, cost)| cost)
     }
 
-    /// The network after its run, each arc's clause, and whether the run was finished.
+    /// The network after its run, each edge's clause, and whether the run was finished.
     fn flow(&self, problem: &Problem, budget: Budget) -> (Network, Lists<u32>, bool) {
         let by_tail = Lists::grouped(self.node_count, || {
             (0..).zip(self.clauses.iter()).map(|(at, clause)| (self.ends(clause).0 as usize, at))
         });
-        let arc = |&clause: &u32| {
+        let edge = |&clause: &u32| {
             let clause = &self.clauses[clause as usize];
-            Arc::new(
+            Edge::new(
                 self.ends(clause).1,
                 self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0) as i64),
             )
         };
         let starts =
             (0..self.node_count).map(|node| by_tail.range(node).start as u32).chain([self.clauses.len() as u32]);
-        let mut network = Network::new(by_tail.items().iter().map(arc).collect(), starts.collect());
+        let mut network = Network::new(by_tail.items().iter().map(edge).collect(), starts.collect());
         let shared = (0..problem.len())
             .filter(|&variable| self.nodes[variable] != NO_NODE)
             .map(|variable| problem.gain[variable]);
-        let is_finished = network.run([2 * MOST_FLOW, -2 * MOST_FLOW].into_iter().chain(shared).collect(), budget);
+        let is_finished = network.run([2 * LARGEST_SUM, -2 * LARGEST_SUM].into_iter().chain(shared).collect(), budget);
         (network, by_tail, is_finished)
     }
 
@@ -175,12 +174,12 @@ impl Shape {
     }
 
     /// Each variable's gain once every clause is priced at its flow.
-    fn reduced_gains(&self, problem: &Problem, network: &Network, arcs: &Lists<u32>) -> Vec<i128> {
+    fn reduced_gains(&self, problem: &Problem, network: &Network, edges: &Lists<u32>) -> Vec<i128> {
         let mut gains = problem.gain.to_vec();
-        for (arc, &clause) in arcs.items().iter().enumerate() {
+        for (edge, &clause) in edges.items().iter().enumerate() {
             self.clauses[clause as usize]
                 .iter()
-                .for_each(|literal| gains[literal.variable()] += literal.sign() * i128::from(network.flow(arc)));
+                .for_each(|literal| gains[literal.variable()] += literal.sign() * i128::from(network.flow(edge)));
         }
         gains
     }
@@ -193,7 +192,7 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
         return Answer::proven(Some(Found { value: problem.value(&counts), counts }));
     }
     // Each unit that has found its way to a loss is a unit that no plan can gain.
-    let supplied = 2 * MOST_FLOW
+    let supplied = 2 * LARGEST_SUM
         + (0..problem.len()).filter(|&at| shape.nodes[at] != NO_NODE).map(|at| problem.gain[at].max(0)).sum::<i128>();
     let plan = problem.admits(&counts).then(|| Found { value: problem.value(&counts), counts });
     Answer::stopped(plan, problem.loose_bound() - (supplied - network.bound()))
@@ -201,9 +200,9 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
 
 /// The problem cut down to what plans within `margin` of the best can do. With no margin, just the ties are left.
 pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Budget) -> Option<Problem> {
-    let (network, arcs, is_finished) = shape.flow(problem, budget);
+    let (network, edges, is_finished) = shape.flow(problem, budget);
     let mut narrowed = is_finished.then(|| problem.clone())?;
-    for (variable, gain) in shape.reduced_gains(problem, &network, &arcs).into_iter().enumerate() {
+    for (variable, gain) in shape.reduced_gains(problem, &network, &edges).into_iter().enumerate() {
         if gain > margin {
             narrowed.lower[variable] = narrowed.upper[variable];
         } else if -gain > margin {
@@ -212,9 +211,9 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
     }
     // A clause that carries flow is met once and no more: a second literal would be paid for and wasted.
     let mut rows = Rows::default();
-    for (arc, &clause) in arcs.items().iter().enumerate() {
+    for (edge, &clause) in edges.items().iter().enumerate() {
         let literals = &shape.clauses[clause as usize];
-        if i128::from(network.flow(arc)) > margin
+        if i128::from(network.flow(edge)) > margin
             && literals.iter().any(|literal| narrowed.range(literal.variable() as u32) > 0)
         {
             let falsity = |literal: &Literal| {

@@ -1,34 +1,36 @@
-//! The most profitable set of nodes, where an arc costs its capacity if its tail is in the set and its head is not.
+//! The most profitable set of nodes, where an edge costs its capacity if its tail is in the set and its head is not.
 //!
-//! In a dense network, nearly every arc ends up empty or full, and a greedy pass guesses which. So the flow is worked
-//! out on a few open arcs only, and the cut that it gives is checked against all of them. Arcs that it shows to be
+//! In a dense network, nearly every edge ends up empty or full, and a greedy pass guesses which. So the flow is worked
+//! out on a few open edges only, and the cut that it gives is checked against all of them. Edges that it shows to be
 //! guessed wrong are opened, until there are none.
 
-use super::flow::Flow;
-use crate::solvers::Budget;
+use super::push_relabel::Flow;
+use crate::solvers::{Budget, LARGEST_SUM};
 
 const EMPTY: u32 = u32::MAX;
 const FULL: u32 = u32::MAX - 1;
-/// How many arcs each node opens at first. Each round doubles it.
+/// The greedy pass takes any larger gain or loss as this.
+const AMPLE: i64 = (LARGEST_SUM / 2) as i64;
+/// How many edges each node opens at first. Each round doubles it.
 const FIRST_QUOTA: usize = 8;
-/// In this round all arcs are opened, which makes it the last.
+/// In this round all edges are opened, which makes it the last.
 const LAST_ROUND: usize = 10;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Arc {
+pub(crate) struct Edge {
     pub head: u32,
-    /// `EMPTY`, `FULL`, or its number among the open arcs.
+    /// `EMPTY`, `FULL`, or its number among the open edges.
     state: u32,
     pub capacity: i64,
 }
 
-impl Arc {
-    pub fn new(head: u32, capacity: i64) -> Arc {
-        Arc { head, state: EMPTY, capacity }
+impl Edge {
+    pub fn new(head: u32, capacity: i64) -> Edge {
+        Edge { head, state: EMPTY, capacity }
     }
 }
 
-/// What is known about one node's arcs from the rounds so far.
+/// What is known about one node's edges from the rounds so far.
 #[derive(Clone, Default)]
 struct Review {
     /// Whether none of them was left against the cut that it was last checked against.
@@ -39,36 +41,36 @@ struct Review {
 
 #[derive(Default)]
 pub(crate) struct Network {
-    arcs: Vec<Arc>,
-    /// Where each node's arcs start.
+    edges: Vec<Edge>,
+    /// Where each node's edges start.
     starts: Vec<u32>,
     open: Flow,
     is_chosen: Vec<bool>,
     /// The nodes that the last round moved across the cut, in order.
     moved: Vec<u32>,
-    /// Where the open arcs are among all arcs, in order.
-    open_arcs: Vec<u32>,
+    /// Where the open edges are among all edges, in order.
+    open_edges: Vec<u32>,
     reviews: Vec<Review>,
 }
 
 impl Network {
-    /// The capacity of an arc that must not be cut.
+    /// The capacity of an edge that must not be cut.
     pub const UNCUTTABLE: i64 = i64::MAX;
 
-    /// `starts` says where each node's arcs start, and last where they all end.
-    pub fn new(arcs: Vec<Arc>, starts: Vec<u32>) -> Network {
-        Network { arcs, starts, ..Network::default() }
+    /// `starts` says where each node's edges start, and last where they all end.
+    pub fn new(edges: Vec<Edge>, starts: Vec<u32>) -> Network {
+        Network { edges, starts, ..Network::default() }
     }
 
-    fn arcs_of(&self, node: usize) -> std::ops::Range<usize> {
+    fn edges_of(&self, node: usize) -> std::ops::Range<usize> {
         self.starts[node] as usize..self.starts[node + 1] as usize
     }
 
-    /// The flow on an arc, counted as they were given.
-    pub fn flow(&self, arc: usize) -> i64 {
-        match self.arcs[arc].state {
+    /// The flow on an edge, counted as they were given.
+    pub fn flow(&self, edge: usize) -> i64 {
+        match self.edges[edge].state {
             EMPTY => 0,
-            FULL => self.arcs[arc].capacity,
+            FULL => self.edges[edge].capacity,
             number => self.open.on(number),
         }
     }
@@ -83,16 +85,16 @@ impl Network {
         &self.is_chosen
     }
 
-    /// The capacities of the arcs that leave the chosen set.
+    /// The capacities of the edges that leave the chosen set.
     pub fn cost(&self) -> i128 {
-        let leaving = |arc: &Arc| i128::from(arc.capacity * i64::from(!self.is_chosen[arc.head as usize]));
+        let leaving = |edge: &Edge| i128::from(edge.capacity * i64::from(!self.is_chosen[edge.head as usize]));
         let chosen = (0..self.is_chosen.len()).filter(|&node| self.is_chosen[node]);
-        chosen.map(|node| self.arcs[self.arcs_of(node)].iter().map(leaving).sum::<i128>()).sum()
+        chosen.map(|node| self.edges[self.edges_of(node)].iter().map(leaving).sum::<i128>()).sum()
     }
 
     /// Runs once, with a gain for each node. False if the budget ran out first.
     pub fn run(&mut self, mut gains: Vec<i128>, budget: Budget) -> bool {
-        let is_dense = self.arcs.len() > 4 * FIRST_QUOTA * gains.len();
+        let is_dense = self.edges.len() > 4 * FIRST_QUOTA * gains.len();
         if is_dense {
             self.fill_greedily(&mut gains);
             self.reviews = vec![Review::default(); gains.len()];
@@ -112,47 +114,47 @@ impl Network {
         true
     }
 
-    /// Each node fills the arcs to the heads that can still take the most, for as long as its gain lasts.
+    /// Each node fills the edges to the heads that can still take the most, for as long as its gain lasts.
     fn fill_greedily(&mut self, gains: &mut [i128]) {
         const LEVELS: usize = 512;
-        let mut needs: Vec<i64> = gains.iter().map(|&gain| (-gain).clamp(0, 1 << 60) as i64).collect();
-        let greatest = needs.iter().copied().filter(|&need| need < 1 << 60).max().unwrap_or(0);
+        let mut needs: Vec<i64> = gains.iter().map(|&gain| (-gain).clamp(0, AMPLE.into()) as i64).collect();
+        let greatest = needs.iter().copied().filter(|&need| need < AMPLE).max().unwrap_or(0);
         let shift = (greatest / LEVELS as i64).checked_ilog2().map_or(0, |bits| bits + 1);
         let level = |need: i64| ((need >> shift) as usize).min(LEVELS - 1);
         let at_start = needs.clone();
         for (node, gain) in gains.iter_mut().enumerate() {
-            let (range, supply) = (self.arcs_of(node), (*gain).clamp(0, 1 << 60) as i64);
-            let arcs = &mut self.arcs[range];
-            // A few arcs that could carry it all leave nothing to guess.
+            let (range, supply) = (self.edges_of(node), (*gain).clamp(0, AMPLE.into()) as i64);
+            let edges = &mut self.edges[range];
+            // A few edges that could carry it all leave nothing to guess.
             if supply == 0
-                || arcs.iter().take(FIRST_QUOTA).filter(|arc| arc.capacity >= supply).count() > FIRST_QUOTA / 4
+                || edges.iter().take(FIRST_QUOTA).filter(|edge| edge.capacity >= supply).count() > FIRST_QUOTA / 4
             {
                 continue;
             }
             let mut by_level = [0_i64; LEVELS];
-            for arc in arcs.iter() {
-                let sum = &mut by_level[level(needs[arc.head as usize])];
-                *sum = sum.saturating_add(arc.capacity);
+            for edge in edges.iter() {
+                let sum = &mut by_level[level(needs[edge.head as usize])];
+                *sum = sum.saturating_add(edge.capacity);
             }
             let (mut lowest, mut for_lowest) = (LEVELS - 1, supply);
             while lowest > 0 && by_level[lowest] <= for_lowest {
                 (for_lowest, lowest) = (for_lowest - by_level[lowest], lowest - 1);
             }
             let mut sent = 0;
-            for arc in arcs {
-                let need = &mut needs[arc.head as usize];
-                let (own, fits) = (level(*need), (arc.capacity <= *need) & (arc.capacity <= supply - sent));
-                let is_filled = fits & ((own > lowest) | ((own == lowest) & (arc.capacity <= for_lowest)));
-                let amount = arc.capacity * i64::from(is_filled);
+            for edge in edges {
+                let need = &mut needs[edge.head as usize];
+                let (own, fits) = (level(*need), (edge.capacity <= *need) & (edge.capacity <= supply - sent));
+                let is_filled = fits & ((own > lowest) | ((own == lowest) & (edge.capacity <= for_lowest)));
+                let amount = edge.capacity * i64::from(is_filled);
                 for_lowest -= amount * i64::from(own == lowest);
-                (*need, sent, arc.state) = (*need - amount, sent + amount, EMPTY - u32::from(is_filled));
+                (*need, sent, edge.state) = (*need - amount, sent + amount, EMPTY - u32::from(is_filled));
             }
             *gain -= i128::from(sent);
         }
         (0..gains.len()).for_each(|node| gains[node] += i128::from(at_start[node] - needs[node]));
     }
 
-    /// The open arcs, with more that this round opens. `None` if no arc is against the last round's cut.
+    /// The open edges, with more that this round opens. `None` if no edge is against the last round's cut.
     fn opened(&mut self, round: usize) -> Option<Flow> {
         let (mut added, mut wrong) = (Vec::new(), Vec::new());
         for node in (0..self.starts.len() - 1).filter(|_| round < LAST_ROUND) {
@@ -166,40 +168,40 @@ impl Network {
             self.reviews[node].is_clean = round > 0 && stride == 1;
         }
         match round {
-            LAST_ROUND => self.open_arcs = (0..self.arcs.len() as u32).collect(),
+            LAST_ROUND => self.open_edges = (0..self.edges.len() as u32).collect(),
             1.. if added.is_empty() => return None,
-            _ => self.open_arcs.append(&mut added),
+            _ => self.open_edges.append(&mut added),
         }
-        self.open_arcs.sort();
+        self.open_edges.sort();
         let (mut open, mut node) = (Flow::default(), 0);
-        for &at in &self.open_arcs {
+        for &at in &self.open_edges {
             while self.starts[node + 1] <= at {
                 node += 1;
             }
-            let (carried, Arc { head, capacity, .. }) = (self.flow(at as usize), self.arcs[at as usize]);
-            self.arcs[at as usize].state = open.add_arc(node as u32, head, capacity, carried);
+            let (carried, Edge { head, capacity, .. }) = (self.flow(at as usize), self.edges[at as usize]);
+            self.edges[at as usize].state = open.add_edge(node as u32, head, capacity, carried);
         }
         Some(open)
     }
 
-    /// From the chosen set, only full arcs may leave. Into it, only empty ones may lead.
+    /// From the chosen set, only full edges may leave. Into it, only empty ones may lead.
     fn find_wrong(&mut self, node: usize, wrong: &mut Vec<u32>) {
-        let (first, arcs, is_chosen) = (self.starts[node], &self.arcs[self.arcs_of(node)], &self.is_chosen);
+        let (first, edges, is_chosen) = (self.starts[node], &self.edges[self.edges_of(node)], &self.is_chosen);
         let (is_inside, bad_state) = (is_chosen[node], if is_chosen[node] { EMPTY } else { FULL });
-        let is_wrong = |arc: &Arc| (arc.state == bad_state) & (is_chosen[arc.head as usize] != is_inside);
+        let is_wrong = |edge: &Edge| (edge.state == bad_state) & (is_chosen[edge.head as usize] != is_inside);
         let review = &mut self.reviews[node];
-        // Once the cut has nearly settled, only the arcs to nodes that have moved can have gone wrong.
-        let is_settled = review.is_clean && 20 * self.moved.len() < arcs.len() && !self.moved.contains(&(node as u32));
-        if is_settled && *review.is_sorted.get_or_insert_with(|| arcs.is_sorted_by(|a, b| a.head < b.head)) {
-            let heads = arcs[0].head..=arcs[arcs.len() - 1].head;
+        // Once the cut has nearly settled, only the edges to nodes that have moved can have gone wrong.
+        let is_settled = review.is_clean && 20 * self.moved.len() < edges.len() && !self.moved.contains(&(node as u32));
+        if is_settled && *review.is_sorted.get_or_insert_with(|| edges.is_sorted_by(|a, b| a.head < b.head)) {
+            let heads = edges[0].head..=edges[edges.len() - 1].head;
             let found = self
                 .moved
                 .iter()
                 .filter(|head| heads.contains(head))
-                .filter_map(|head| arcs.binary_search_by_key(head, |arc| arc.head).ok());
-            wrong.extend(found.filter(|&at| is_wrong(&arcs[at])).map(|at| first + at as u32));
+                .filter_map(|head| edges.binary_search_by_key(head, |edge| edge.head).ok());
+            wrong.extend(found.filter(|&at| is_wrong(&edges[at])).map(|at| first + at as u32));
         } else {
-            wrong.extend((first..).zip(arcs).filter(|(_, arc)| is_wrong(arc)).map(|(at, _)| at));
+            wrong.extend((first..).zip(edges).filter(|(_, edge)| is_wrong(edge)).map(|(at, _)| at));
         }
     }
 }

@@ -39,19 +39,19 @@ pub(super) fn is_well_scaled(problem: &Problem) -> bool {
         && problem.rows().all(row_fits)
 }
 
-/// Solves a simplified problem.
-pub(super) fn solve(problem: Problem, floor: i128, budget: Budget) -> Answer {
+/// Solves a presolved problem.
+pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
     if !is_well_scaled(&problem) {
-        let answer = search::solve_simplified(problem, floor, Effort::FULL, budget);
+        let answer = search::solve_presolved(problem, cutoff, Effort::FULL, budget);
         return Answer { handover: Some("the amounts are too large or too fine for floating point"), ..answer };
     }
     // An engine that is stopped early may have nothing to show, so a plan and an exact bound are put by first.
-    let first = search::solve_simplified(problem.clone(), floor, Effort { nodes: 1, nesting: 0 }, budget);
-    resume(problem, floor, first, budget)
+    let first = search::solve_presolved(problem.clone(), cutoff, Effort { nodes: 1, nesting: 0 }, budget);
+    resume(problem, cutoff, first, budget)
 }
 
 /// Lets the engine solve a problem on which `search` has made a start.
-pub(super) fn resume(problem: Problem, floor: i128, first: Answer, budget: Budget) -> Answer {
+pub(super) fn resume(problem: Problem, cutoff: i128, first: Answer, budget: Budget) -> Answer {
     let (sender, reports) = mpsc::channel();
     let (copy, deadline) = (problem.clone(), budget.deadline);
     // The engines cannot be interrupted, so they get a thread. They give up once nobody hears their reports.
@@ -94,7 +94,7 @@ pub(super) fn resume(problem: Problem, floor: i128, first: Answer, budget: Budge
         return bound.map_or(first, |bound| Answer { is_numeric, ..Answer::stopped(best, bound) });
     }
     let so_far = Answer { best, ..first };
-    let rest = search::solve_simplified(problem, so_far.next_floor(floor), Effort::FULL, budget);
+    let rest = search::solve_presolved(problem, so_far.next_cutoff(cutoff), Effort::FULL, budget);
     Answer {
         handover: Some("the floating-point engine gave no plan that passes the exact check"),
         ..rest.after(so_far)

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::Search;
 use crate::solvers::domain::Change;
 
-const TRUSTED_AFTER: u32 = 4;
-const TRIALS_WITHOUT_GAIN: usize = 6;
-const TRIAL_PIVOTS: usize = 25;
+const RELIABLE_AFTER: u32 = 4;
+const LOOKAHEAD: usize = 6;
+const STRONG_PIVOTS: usize = 25;
 
 /// One half of a split.
 #[derive(Clone, Copy)]
@@ -25,18 +25,18 @@ struct Average {
 }
 
 /// The average loss per unit of moving each variable down and up.
-pub(super) struct History {
+pub(super) struct Pseudocosts {
     by_variable: Vec<[Average; 2]>,
     overall: Average,
-    trial_pivots: u64,
+    strong_pivots: u64,
 }
 
-impl History {
-    pub fn new(variables: usize) -> History {
-        History {
+impl Pseudocosts {
+    pub fn new(variables: usize) -> Pseudocosts {
+        Pseudocosts {
             by_variable: vec![Default::default(); variables],
             overall: Average { sum: 1e-3, count: 1 },
-            trial_pivots: 0,
+            strong_pivots: 0,
         }
     }
 
@@ -59,8 +59,8 @@ impl History {
         branch.distance * average.sum / f64::from(average.count)
     }
 
-    fn is_trusted(&self, variable: u32) -> bool {
-        self.by_variable[variable as usize].iter().all(|average| average.count >= TRUSTED_AFTER)
+    fn is_reliable(&self, variable: u32) -> bool {
+        self.by_variable[variable as usize].iter().all(|average| average.count >= RELIABLE_AFTER)
     }
 }
 
@@ -93,7 +93,7 @@ impl Search<'_> {
     pub(super) fn split(&mut self, variables: Range<usize>) -> Option<[Branch; 2]> {
         let scored = |variable: usize| {
             let halves = self.halves(variable, self.relaxation.values[variable] as i64);
-            (halves.each_ref().map(|half| self.history.expected_loss(half)), halves)
+            (halves.each_ref().map(|half| self.pseudocosts.expected_loss(half)), halves)
         };
         let mut candidates: Vec<_> =
             variables.clone().filter(|&variable| self.is_fractional(variable)).map(scored).collect();
@@ -104,16 +104,16 @@ impl Search<'_> {
         let (mut best, mut fruitless) = (None::<([f64; 2], [Branch; 2])>, 0);
         let may_try = self.relaxation.is_optimal
             && candidates.len() > 1
-            && self.history.trial_pivots < self.relaxation.iterations() / 2 + 2_000;
+            && self.pseudocosts.strong_pivots < self.relaxation.iterations() / 2 + 2_000;
         for (mut losses, halves) in candidates {
-            if may_try && !self.history.is_trusted(halves[0].change.variable) && !self.budget.is_spent() {
-                losses = halves.map(|half| self.trial(half));
+            if may_try && !self.pseudocosts.is_reliable(halves[0].change.variable) && !self.budget.is_spent() {
+                losses = halves.map(|half| self.strong_branch(half));
             }
             fruitless += 1;
             if best.is_none_or(|(best, _)| merit(losses) > merit(best)) {
                 (best, fruitless) = (Some((losses, halves)), 0);
             }
-            if fruitless == TRIALS_WITHOUT_GAIN || losses.contains(&f64::INFINITY) {
+            if fruitless == LOOKAHEAD || losses.contains(&f64::INFINITY) {
                 break;
             }
         }
@@ -125,12 +125,12 @@ impl Search<'_> {
         )
     }
 
-    fn trial(&mut self, branch: Branch) -> f64 {
+    fn strong_branch(&mut self, branch: Branch) -> f64 {
         let before = self.relaxation.iterations();
-        let loss = self.relaxation.probe(branch.change, self.floor, TRIAL_PIVOTS);
-        self.history.trial_pivots += self.relaxation.iterations() - before + 1;
-        self.history.record(branch, loss);
-        if self.relaxation.estimate() - loss < self.floor as f64 - 0.05 { f64::INFINITY } else { loss }
+        let loss = self.relaxation.probe(branch.change, self.cutoff, STRONG_PIVOTS);
+        self.pseudocosts.strong_pivots += self.relaxation.iterations() - before + 1;
+        self.pseudocosts.record(branch, loss);
+        if self.relaxation.estimate() - loss < self.cutoff as f64 - 0.05 { f64::INFINITY } else { loss }
     }
 
     /// A split where the relaxation gives no lead. Wide ranges are halved, so that the depth stays logarithmic.

@@ -48,7 +48,7 @@ impl Search<'_> {
     }
 
     /// Searches, briefly, among the plans that keep whatever the relaxation and the best plan agree on.
-    pub(super) fn search_neighbourhood(&mut self, effort: Effort) -> bool {
+    pub(super) fn rins(&mut self, effort: Effort) -> bool {
         if effort.nesting == 0 {
             return false;
         }
@@ -61,7 +61,7 @@ impl Search<'_> {
         let free = (0..near.len() as u32).filter(|&variable| near.range(variable) > 0).count();
         let effort = Effort { nodes: 300, nesting: effort.nesting - 1 };
         let answer =
-            (3 * free <= 2 * near.len()).then(|| super::solve(near, self.floor, effort, self.budget.watched_by(None)));
+            (3 * free <= 2 * near.len()).then(|| super::solve(near, self.cutoff, effort, self.budget.watched_by(None)));
         answer.and_then(|answer| answer.best).is_some_and(|found| self.offer(found.counts))
     }
 }

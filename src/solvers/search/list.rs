@@ -3,15 +3,15 @@
 //! A split on a helper only serves to find one wanted plan, and is then taken back. So no plan comes twice.
 
 use super::Search;
-use crate::solvers::answer::{Listing, Sink};
+use crate::solvers::answer::{Listing, Visitor};
 use crate::solvers::domain::Change;
-use crate::solvers::simplify::simplify;
+use crate::solvers::presolve::presolve;
 use crate::solvers::{Budget, Problem};
 
-pub(in crate::solvers) fn list(problem: Problem, floor: i128, budget: Budget, sink: Sink) -> Listing {
-    let Some(mut reduced) = simplify(problem, true, budget) else { return Listing::Complete };
-    let floor = crate::solvers::shifted(floor, reduced.offset);
-    let mut search = Search::new(std::mem::take(&mut reduced.problem), floor, budget);
+pub(in crate::solvers) fn list(problem: Problem, cutoff: i128, budget: Budget, visitor: Visitor) -> Listing {
+    let Some(mut reduced) = presolve(problem, true, budget) else { return Listing::Complete };
+    let cutoff = crate::solvers::shifted(cutoff, reduced.offset);
+    let mut search = Search::new(std::mem::take(&mut reduced.problem), cutoff, budget);
     let (options, variables) = (search.problem.options, search.problem.len());
     // The halves not yet tried: each with the domain's mark before its split, and the value there.
     let mut untried = Vec::new();
@@ -39,7 +39,7 @@ pub(in crate::solvers) fn list(problem: Problem, floor: i128, budget: Budget, si
             is_open = search.domain.narrow(first);
             continue;
         }
-        if witness.take().is_some_and(|plan| is_open && sink(&reduced.expand(&plan)).is_break()) {
+        if witness.take().is_some_and(|plan| is_open && visitor(&reduced.expand(&plan)).is_break()) {
             return Listing::Full;
         }
         let Some((mark, change, origin)) = untried.pop() else { return Listing::Complete };
@@ -47,7 +47,7 @@ pub(in crate::solvers) fn list(problem: Problem, floor: i128, budget: Budget, si
         search.domain.undo(mark);
         is_open = search.domain.narrow(change) && search.find_witness(&mut witness);
         if let Some((branch, estimate)) = origin.filter(|_| is_open) {
-            search.history.record(branch, estimate - search.relaxation.estimate());
+            search.pseudocosts.record(branch, estimate - search.relaxation.estimate());
         }
     }
     Listing::Stopped
@@ -60,7 +60,7 @@ impl Search<'_> {
         let is_whole = is_open && !(0..self.problem.len()).any(|variable| self.is_fractional(variable));
         *witness = is_whole
             .then(|| self.rounded_plan())
-            .filter(|plan| self.problem.value(plan) >= self.floor && self.problem.admits(plan));
+            .filter(|plan| self.problem.value(plan) >= self.cutoff && self.problem.admits(plan));
         is_open
     }
 

@@ -12,12 +12,12 @@ mod root;
 mod tree;
 
 pub(super) use list::list;
-pub(super) use root::solve as solve_simplified;
+pub(super) use root::solve as solve_presolved;
 
 use super::answer::{Answer, Found};
 use super::domain::{Change, Domain};
 use super::lp::Relaxation;
-use super::simplify::simplify;
+use super::presolve::presolve;
 use super::{Budget, Problem, common_unit};
 use crate::model::{Row, Rows, UNLIMITED};
 
@@ -33,26 +33,26 @@ impl Effort {
     pub const FULL: Effort = Effort { nodes: u64::MAX, nesting: 1 };
 }
 
-/// The best plan with a value of at least `floor`, for a problem with a linear gain.
-pub(super) fn solve(problem: Problem, floor: i128, effort: Effort, budget: Budget) -> Answer {
-    solve_reduced(problem, floor, budget, |reduced, floor, budget| root::solve(reduced, floor, effort, budget))
+/// The best plan with a value of at least `cutoff`, for a problem with a linear gain.
+pub(super) fn solve(problem: Problem, cutoff: i128, effort: Effort, budget: Budget) -> Answer {
+    with_presolve(problem, cutoff, budget, |reduced, cutoff, budget| root::solve(reduced, cutoff, effort, budget))
 }
 
-/// Simplifies a problem, lets `solver` work on what is left, and translates back.
-pub(super) fn solve_reduced(
+/// Presolves a problem, lets `solver` work on what is left, and translates back.
+pub(super) fn with_presolve(
     problem: Problem,
-    floor: i128,
+    cutoff: i128,
     budget: Budget,
     solver: impl FnOnce(Problem, i128, Budget) -> Answer,
 ) -> Answer {
-    let Some(mut reduced) = simplify(problem, false, budget) else { return Answer::proven(None) };
+    let Some(mut reduced) = presolve(problem, false, budget) else { return Answer::proven(None) };
     let offset = reduced.offset;
-    let floor = super::shifted(floor, offset);
+    let cutoff = super::shifted(cutoff, offset);
     let relay = |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
     let answer = match reduced.problem.len() {
-        0 => Answer::proven((floor <= 0).then(|| Found { counts: Vec::new(), value: 0 })),
+        0 => Answer::proven((cutoff <= 0).then(|| Found { counts: Vec::new(), value: 0 })),
         _ if budget.is_spent() => Answer::stopped(None, reduced.problem.loose_bound()),
-        _ => solver(std::mem::take(&mut reduced.problem), floor, budget.watched_by(Some(&relay))),
+        _ => solver(std::mem::take(&mut reduced.problem), cutoff, budget.watched_by(Some(&relay))),
     };
     let best = answer.best.map(|best| Found { counts: reduced.expand(&best.counts), value: best.value + offset });
     Answer { best, open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
@@ -63,9 +63,9 @@ struct Search<'a> {
     problem: Problem,
     domain: Domain,
     relaxation: Relaxation,
-    history: branching::History,
+    pseudocosts: branching::Pseudocosts,
     /// Only plans of at least this value are wanted.
-    floor: i128,
+    cutoff: i128,
     /// The rows with two sides and mixed coefficients, which whole numbers may be unable to meet.
     narrow_rows: Rows,
     /// Every plan's value is a multiple of this.
@@ -75,7 +75,7 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(problem: Problem, floor: i128, budget: Budget<'a>) -> Search<'a> {
+    fn new(problem: Problem, cutoff: i128, budget: Budget<'a>) -> Search<'a> {
         let mut narrow_rows = Rows::default();
         problem
             .rows()
@@ -85,31 +85,31 @@ impl<'a> Search<'a> {
             narrow_rows,
             domain: Domain::new(&problem),
             relaxation: Relaxation::new(&problem),
-            history: branching::History::new(problem.len()),
+            pseudocosts: branching::Pseudocosts::new(problem.len()),
             step: common_unit(problem.gain.iter().copied()),
             problem,
-            floor: -UNLIMITED,
+            cutoff: -UNLIMITED,
             best: None,
             budget,
         };
-        if floor > -UNLIMITED {
-            search.raise_floor(floor + (-floor).rem_euclid(search.step));
+        if cutoff > -UNLIMITED {
+            search.raise_cutoff(cutoff + (-cutoff).rem_euclid(search.step));
         }
         search
     }
 
-    fn raise_floor(&mut self, floor: i128) {
-        self.floor = floor;
-        self.domain.set_floor(floor);
+    fn raise_cutoff(&mut self, cutoff: i128) {
+        self.cutoff = cutoff;
+        self.domain.set_cutoff(cutoff);
     }
 
     /// Keeps the plan if it is valid and the best so far.
     fn offer(&mut self, counts: Vec<i64>) -> bool {
         let value = self.problem.value(&counts);
-        let is_better = value >= self.floor && self.problem.admits(&counts);
+        let is_better = value >= self.cutoff && self.problem.admits(&counts);
         if is_better {
             self.best = Some(Found { counts, value });
-            self.raise_floor(value + self.step);
+            self.raise_cutoff(value + self.step);
         }
         is_better
     }
@@ -122,12 +122,12 @@ impl<'a> Search<'a> {
         let mut rounds = 0;
         loop {
             let (domain, relaxation) = (&mut self.domain, &mut self.relaxation);
-            if !domain.propagate() || !relaxation.may_reach(&domain.lower, &domain.upper, self.floor, self.budget) {
+            if !domain.propagate() || !relaxation.may_reach(&domain.lower, &domain.upper, self.cutoff, self.budget) {
                 return None;
             }
             let mark = domain.mark();
             let narrowings: Vec<Change> =
-                relaxation.certificate.narrowings(&domain.lower, &domain.upper, self.floor).collect();
+                relaxation.certificate.narrowings(&domain.lower, &domain.upper, self.cutoff).collect();
             if !narrowings.into_iter().all(|change| domain.narrow(change)) || !domain.propagate() {
                 return None;
             }

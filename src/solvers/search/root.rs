@@ -16,14 +16,14 @@ pub(super) struct RootBound {
 }
 
 impl RootBound {
-    fn narrowings(&self, floor: i128) -> impl Iterator<Item = Change> + '_ {
-        self.certificate.narrowings(&self.lower, &self.upper, floor)
+    fn narrowings(&self, cutoff: i128) -> impl Iterator<Item = Change> + '_ {
+        self.certificate.narrowings(&self.lower, &self.upper, cutoff)
     }
 
-    /// The share of the variables that no plan of at least `floor` can move.
-    pub fn fixed_share(&self, floor: i128) -> f64 {
+    /// The share of the variables that no plan of at least `cutoff` can move.
+    pub fn fixed_share(&self, cutoff: i128) -> f64 {
         let fixed = self.lower.iter().zip(&self.upper).filter(|(lower, upper)| lower == upper).count();
-        (fixed + self.narrowings(floor).filter(|change| change.lower == change.upper).count()) as f64
+        (fixed + self.narrowings(cutoff).filter(|change| change.lower == change.upper).count()) as f64
             / self.lower.len() as f64
     }
 }
@@ -31,9 +31,9 @@ impl RootBound {
 /// Below this many variables, a whole tree is cheaper than cuts and smaller searches.
 const SMALL: usize = 45;
 
-pub(in crate::solvers) fn solve(problem: Problem, floor: i128, mut effort: Effort, budget: Budget) -> Answer {
+pub(in crate::solvers) fn solve(problem: Problem, cutoff: i128, mut effort: Effort, budget: Budget) -> Answer {
     effort.nodes = effort.nodes.min(budget.most_nodes.unwrap_or(u64::MAX));
-    let mut search = Search::new(problem, floor, budget);
+    let mut search = Search::new(problem, cutoff, budget);
     if !search.domain.propagate() {
         return Answer::proven(None);
     }
@@ -44,12 +44,12 @@ pub(in crate::solvers) fn solve(problem: Problem, floor: i128, mut effort: Effor
         TreeEnd::Exhausted => Answer::proven(search.best),
         TreeEnd::Stopped { bound } => Answer::stopped(search.best, bound),
         TreeEnd::WorthRestarting => {
-            let Search { mut problem, best, floor, .. } = search;
+            let Search { mut problem, best, cutoff, .. } = search;
             (problem.lower, problem.upper) = (root.lower.clone(), root.upper.clone());
-            root.narrowings(floor).for_each(|change| problem.narrow(change.variable, change.lower, change.upper));
+            root.narrowings(cutoff).for_each(|change| problem.narrow(change.variable, change.lower, change.upper));
             let so_far = best.as_ref().map(|best| best.value);
             let relay = |better: Option<i128>, bound: i128| budget.report(better.or(so_far), bound);
-            super::solve(problem, floor, effort, budget.watched_by(Some(&relay))).after(Answer::stopped(best, bound))
+            super::solve(problem, cutoff, effort, budget.watched_by(Some(&relay))).after(Answer::stopped(best, bound))
         }
     }
 }
@@ -62,18 +62,18 @@ impl Search<'_> {
         self.bound_and_report()?;
         if self.problem.len() > SMALL && !self.budget.is_spent() {
             for _ in 0..5 {
-                if !self.search_neighbourhood(effort) {
+                if !self.rins(effort) {
                     break;
                 }
                 self.bound_and_report()?;
             }
             if effort.nesting > 0 && self.add_cuts()? {
-                self.search_neighbourhood(effort);
+                self.rins(effort);
             }
         }
         let domain = &mut self.domain;
         let is_open =
-            domain.propagate() && self.relaxation.may_reach(&domain.lower, &domain.upper, self.floor, self.budget);
+            domain.propagate() && self.relaxation.may_reach(&domain.lower, &domain.upper, self.cutoff, self.budget);
         is_open.then(|| RootBound {
             certificate: self.relaxation.certificate.clone(),
             lower: domain.lower.clone(),
@@ -89,7 +89,7 @@ impl Search<'_> {
     fn add_cuts(&mut self) -> Option<bool> {
         let (plain, start) = (self.problem.clone(), self.relaxation.estimate());
         let (mut cuts, mut stalled) = (Rows::default(), 0);
-        let gap = (start - self.floor as f64 + self.step as f64).min(0.01 * start.abs() + self.step as f64);
+        let gap = (start - self.cutoff as f64 + self.step as f64).min(0.01 * start.abs() + self.step as f64);
         for _ in 0..50 {
             let mut fresh = Rows::default();
             plain.rows().for_each(|row| covers::separate(row, &plain.upper, &self.relaxation.values, &mut fresh));
@@ -105,7 +105,7 @@ impl Search<'_> {
         if cuts.len() > 0 {
             self.replace_cuts(&plain, &cuts, &Rows::default(), are_worthwhile);
             let mut domain = Domain::new(&self.problem);
-            domain.set_floor(self.floor);
+            domain.set_cutoff(self.cutoff);
             self.domain.changes_since(0).for_each(|change| _ = domain.narrow(change));
             self.domain = domain;
             self.bound()?;

@@ -72,14 +72,14 @@ struct Tree {
 
 pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort) -> TreeEnd {
     let mut tree = Tree::default();
-    let (mut nodes, mut next_neighbourhood, mut checked_floor) = (0_u64, 100, i128::MIN);
+    let (mut nodes, mut next_rins, mut checked_cutoff) = (0_u64, 100, i128::MIN);
     let mut node = None;
     loop {
-        if checked_floor != search.floor {
-            checked_floor = search.floor;
+        if checked_cutoff != search.cutoff {
+            checked_cutoff = search.cutoff;
             if nodes < 5_000
                 && search.problem.len() > 20
-                && root.fixed_share(search.floor) > 0.25 + nodes as f64 / 10_000.0
+                && root.fixed_share(search.cutoff) > 0.25 + nodes as f64 / 10_000.0
             {
                 return TreeEnd::WorthRestarting;
             }
@@ -89,19 +89,19 @@ pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort
         if is_split && nodes % 64 == 0 {
             search.dive_by_relaxation();
         }
-        if is_split && nodes >= next_neighbourhood {
-            next_neighbourhood = nodes + if search.search_neighbourhood(*effort) { 50 } else { 100 + nodes / 5 };
+        if is_split && nodes >= next_rins {
+            next_rins = nodes + if search.rins(*effort) { 50 } else { 100 + nodes / 5 };
         }
-        if nodes % 16 == 1 || checked_floor != search.floor {
+        if nodes % 16 == 1 || checked_cutoff != search.cutoff {
             tree.bound().inspect(|&bound| search.budget.report(search.best.as_ref().map(|best| best.value), bound));
         }
         effort.nodes = effort.nodes.saturating_sub(1);
         if (effort.nodes == 0 || search.budget.is_spent())
-            && let Some(bound) = tree.bound().filter(|&bound| bound >= search.floor)
+            && let Some(bound) = tree.bound().filter(|&bound| bound >= search.cutoff)
         {
             return TreeEnd::Stopped { bound };
         }
-        node = tree.next(search.floor, is_split, search.best.is_some());
+        node = tree.next(search.cutoff, is_split, search.best.is_some());
         if node.is_none() {
             return TreeEnd::Exhausted;
         }
@@ -113,7 +113,7 @@ impl Tree {
         self.plunge.iter().chain(self.open.peek()).map(|node| node.bound).max()
     }
 
-    fn next(&mut self, floor: i128, was_split: bool, has_plan: bool) -> Option<Node> {
+    fn next(&mut self, cutoff: i128, was_split: bool, has_plan: bool) -> Option<Node> {
         while let Some(node) = self.plunge.pop() {
             let best = self
                 .plunge
@@ -122,19 +122,19 @@ impl Tree {
                 .chain(self.open.peek())
                 .fold(node.estimate, |best, other| best.max(other.estimate));
             let is_promising =
-                if has_plan { node.estimate - floor as f64 >= 0.3 * (best - floor as f64) } else { false };
+                if has_plan { node.estimate - cutoff as f64 >= 0.3 * (best - cutoff as f64) } else { false };
             self.plunged += 1;
-            if node.bound < floor {
+            if node.bound < cutoff {
                 continue;
             }
             if was_split || self.plunged < 30 || (is_promising && self.plunged < 500) || self.open.len() > MOST_OPEN {
                 return Some(node);
             }
             self.open.push(node);
-            self.open.extend(self.plunge.drain(..).filter(|node| node.bound >= floor));
+            self.open.extend(self.plunge.drain(..).filter(|node| node.bound >= cutoff));
         }
         self.plunged = 0;
-        self.open.pop().filter(|node| node.bound >= floor)
+        self.open.pop().filter(|node| node.bound >= cutoff)
     }
 
     /// Sets the domain to the node's ranges. False if they are empty.
@@ -163,11 +163,11 @@ impl Tree {
             let reached = if bound.is_some() {
                 search.relaxation.estimate()
             } else if search.best.is_some() {
-                search.floor as f64
+                search.cutoff as f64
             } else {
                 f64::NAN
             };
-            search.history.record(node.branch, node.estimate - reached);
+            search.pseudocosts.record(node.branch, node.estimate - reached);
         }
         let variables = 0..search.problem.len();
         while bound.is_some()
