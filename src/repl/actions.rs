@@ -155,7 +155,8 @@ pub(super) fn tiebreak(session: &mut Session, script: &str) -> Result<()> {
 
 pub(super) fn solver(session: &mut Session, name: &str) -> Result<()> {
     let named = || {
-        Solver::from_str(name, true).map_err(|_| misread(name, "give auto, knapsack, cut, assignment, search or mip"))
+        Solver::from_str(name, true)
+            .map_err(|_| misread(name, "give auto, knapsack, cut, assignment, flow, search or mip"))
     };
     let solver = (name != "auto").then(named).transpose()?;
     session.commit(State { solver, ..session.state.clone() }, None);

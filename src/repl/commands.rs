@@ -38,7 +38,7 @@ const fn command(
     Command { name, argument, takes, summary, run }
 }
 
-const SOLVERS: Takes = Takes::Word(&["auto", "knapsack", "cut", "assignment", "search", "mip"]);
+const SOLVERS: Takes = Takes::Word(&["auto", "knapsack", "cut", "assignment", "flow", "search", "mip"]);
 const KINDS: Takes = Takes::WordOrFile(&["divisions", "contest", "orders", "features"]);
 
 pub(super) static COMMANDS: [Command; 28] = [

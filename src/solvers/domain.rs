@@ -201,16 +201,25 @@ impl Domain {
     }
 }
 
-/// Narrows the problem's ranges as far as propagation goes. False if that shows it to have no plan.
+/// A problem in which no range is empty, and no row by itself rules out any value of any variable.
+#[derive(Clone, Copy)]
+pub(super) struct Tightened<'a>(&'a Problem);
+
+impl<'a> Tightened<'a> {
+    pub fn check(problem: &'a Problem) -> Option<Tightened<'a>> {
+        let is_tight = !problem.has_empty_range() && !problem.live_rows().any(|live| live.restricts_ranges());
+        is_tight.then_some(Tightened(problem))
+    }
+
+    pub fn get(self) -> &'a Problem {
+        self.0
+    }
+}
+
+/// Narrows the problem's ranges by propagation, which may give up early. False if that shows it to have no plan.
 pub(super) fn tighten(problem: &mut Problem) -> bool {
-    if problem.lower.iter().zip(&problem.upper).any(|(lower, upper)| lower > upper) {
-        return false;
-    }
     // Most large problems have nothing to narrow, and are spared the index of columns.
-    if !problem.live_rows().any(|live| live.restricts_ranges()) {
-        return true;
-    }
-    tighten_above(problem, -UNLIMITED)
+    Tightened::check(problem).is_some() || (!problem.has_empty_range() && tighten_above(problem, -UNLIMITED))
 }
 
 /// The same for the plans whose gain is at least `cutoff`.

@@ -1,8 +1,10 @@
 //! A model that no specialised solver takes whole. Once presolved it often falls into parts that they do take.
 
 use super::answer::{Answer, Found};
+use super::domain::Tightened;
 use super::search::{self, Effort};
-use super::{Budget, Problem, Structure, mip, presolve, shifted};
+use super::structure::Structure;
+use super::{Budget, Problem, mip, presolve, shifted};
 use crate::model::UNLIMITED;
 
 /// With HiGHS built in, `search` gets this many nodes to find an exact proof before HiGHS takes over.
@@ -89,7 +91,5 @@ fn solve_part(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
 }
 
 fn specialised(problem: &Problem) -> Option<Structure> {
-    // Presolve may stop before all ranges are tight, and the specialised solvers rely on that.
-    let is_tight = !problem.live_rows().any(|live| live.restricts_ranges());
-    is_tight.then(|| super::recognise(problem)).filter(|structure| !matches!(structure, Structure::General))
+    Some(Structure::recognise(problem, Tightened::check(problem))).filter(|found| !matches!(found, Structure::General))
 }

@@ -59,6 +59,10 @@ impl Problem {
         self.upper[variable as usize] - self.lower[variable as usize]
     }
 
+    pub(super) fn has_empty_range(&self) -> bool {
+        self.lower.iter().zip(&self.upper).any(|(lower, upper)| lower > upper)
+    }
+
     #[inline]
     pub fn ends(&self, variable: u32) -> (i64, i64) {
         (self.lower[variable as usize], self.upper[variable as usize])

@@ -3,6 +3,7 @@
 use crate::model::Lists;
 use crate::solvers::NO_INDEX;
 use crate::solvers::answer::Misfit;
+use crate::solvers::domain::Tightened;
 use crate::solvers::problem::{LiveRow, Problem};
 
 /// The place for jobs that go nowhere, or somewhere that no rule limits.
@@ -78,7 +79,8 @@ fn side(counts: &mut [Count], mut at: u32) -> (u32, bool) {
     (at, is_flipped)
 }
 
-pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> {
+pub(in crate::solvers) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
+    let problem = problem.get();
     let mut counts: Vec<Count> = Vec::new();
     let mut counted_in = Vec::new();
     for (number, live) in (0..).zip(problem.live_rows()) {

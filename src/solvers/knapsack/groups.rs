@@ -4,6 +4,7 @@ use crate::base::plural;
 use crate::model::{Lists, UNLIMITED};
 use crate::solvers::answer::Misfit;
 use crate::solvers::common_unit;
+use crate::solvers::domain::Tightened;
 use crate::solvers::problem::{LiveRow, Problem};
 
 use crate::solvers::LARGEST_SUM;
@@ -37,7 +38,8 @@ fn as_group(problem: &Problem, live: &LiveRow) -> Option<bool> {
     is_group.then_some(low <= 0)
 }
 
-pub(in crate::solvers) fn recognise(problem: &Problem, most_sides: usize) -> Result<Shape, Misfit> {
+pub(in crate::solvers) fn recognise(problem: Tightened, most_sides: usize) -> Result<Shape, Misfit> {
+    let problem = problem.get();
     if problem.finish_cost != 0 {
         return Err(Misfit::FINISH);
     }
@@ -98,6 +100,10 @@ impl Shape {
             0 => format!("these are {options}, with no limit that binds"),
             rows => format!("these are {options} under {}", plural(rows, "limit")),
         }
+    }
+
+    pub fn limit_rows(&self) -> usize {
+        self.limit_rows
     }
 
     pub(super) fn sides(&self) -> usize {

@@ -10,6 +10,7 @@ mod push_relabel;
 pub(crate) use network::{Edge, Network};
 
 use super::answer::{Answer, Found, Misfit};
+use super::domain::Tightened;
 use super::problem::LiveRow;
 use super::{Budget, Problem};
 use crate::model::{Lists, NO_RULE, Rows};
@@ -50,7 +51,8 @@ pub(super) struct Shape {
     node_count: usize,
 }
 
-pub(super) fn recognise(problem: &Problem) -> Result<Shape, Misfit> {
+pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
+    let problem = problem.get();
     if problem.finish_cost != 0 {
         return Err(Misfit::FINISH);
     }

@@ -17,6 +17,7 @@ fn cases(count: u64) -> impl Iterator<Item = (Case, Folder)> {
         Shape::Cut,
         Shape::Assignment,
         Shape::Queues,
+        Shape::Flow,
         Shape::Language,
         Shape::Language,
         Shape::Language,

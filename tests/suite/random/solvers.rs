@@ -83,7 +83,7 @@ fn check_shape(shape: Shape, expected: Solver, count: u64) {
             shape,
             match shape {
                 Shape::Language => 6,
-                Shape::General => 7,
+                Shape::General | Shape::Flow => 7,
                 _ => 9,
             },
         );
@@ -168,6 +168,11 @@ fn assignments_agree_with_brute_force() {
 }
 
 #[test]
+fn flows_agree_with_brute_force() {
+    check_shape(Shape::Flow, Solver::Flow, 800);
+}
+
+#[test]
 fn queues_agree_with_brute_force() {
     check_shape(Shape::Queues, Solver::Assignment, 400);
 }
@@ -183,6 +188,7 @@ fn solvers_agree_with_each_other_beyond_brute_force() {
         (Shape::Cut, 80),
         (Shape::Assignment, 80),
         (Shape::Queues, 40),
+        (Shape::Flow, 80),
     ] {
         for seed in seeds(40) {
             let mut case = generate::case(seed, shape, size);

@@ -1,6 +1,7 @@
 //! Seeded random scenarios: general ones, and ones in the shape of each specialised solver.
 
 mod amounts;
+mod flows;
 mod forms;
 mod goals;
 mod rules;
@@ -20,6 +21,8 @@ pub enum Shape {
     Cut,
     Assignment,
     Queues,
+    /// Nested counts in two families, or balances, with quantities and bent rules.
+    Flow,
 }
 
 const ATTRIBUTES: [&str; 3] = ["a", "b", "c"];
@@ -55,6 +58,7 @@ pub fn case(seed: u64, shape: Shape, size: usize) -> Case {
         Shape::General => (0..maker.random.usize(0..=4 + size / 6)).for_each(|_| maker.any_rule()),
         Shape::Language => maker.nested_rules(),
         Shape::Knapsack => maker.knapsack_rules(),
+        Shape::Flow => maker.flow_rules(),
         Shape::Cut => maker.cut_rules(),
         Shape::Assignment | Shape::Queues => maker.assignment_rules(shape),
     }
@@ -100,8 +104,8 @@ impl Maker {
         let cell = [option / width, if self.random.u8(..6) == 0 { self.random.usize(..width) } else { option % width }];
         let job = (has_queues && (shape == Shape::Queues || self.random.u8(..4) > 0))
             .then(|| (cell[1], self.random.i128(0..6)));
-        let may_repeat = matches!(shape, Shape::General | Shape::Knapsack | Shape::Language)
-            && self.random.u8(..if shape == Shape::Language { 3 } else { 6 }) == 0;
+        let may_repeat = matches!(shape, Shape::General | Shape::Knapsack | Shape::Language | Shape::Flow)
+            && self.random.u8(..if matches!(shape, Shape::Language | Shape::Flow) { 3 } else { 6 }) == 0;
         let most = if may_repeat { self.random.i64(0..=5) } else { 1 };
         let mut attributes: Vec<String> =
             ATTRIBUTES.iter().zip(&self.amounts).map(|(name, all)| format!("{name}: {}", all[option])).collect();

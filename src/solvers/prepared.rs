@@ -1,0 +1,122 @@
+//! A problem with its solver picked.
+
+use super::answer::{Answer, Found, Listing, Misfit, Visitor};
+use super::domain::{self, Tightened};
+use super::structure::Structure;
+use super::{Budget, Problem, Solver, TRIAL_BOXES, TooLarge, endless, knapsack, search, shifted};
+use crate::model::UNLIMITED;
+
+pub(crate) struct Prepared {
+    problem: Problem,
+    /// `None` if propagation alone has shown that there is no plan.
+    structure: Option<Structure>,
+    /// The solver that was asked for.
+    forced: Option<Solver>,
+}
+
+/// Tightens the problem, and shows it to `pick` unless that leaves no plan.
+fn picked<T>(problem: &mut Problem, pick: impl FnOnce(&Problem, Option<Tightened>) -> T) -> Option<T> {
+    if let Some(tight) = Tightened::check(problem).filter(|_| !problem.is_endless()) {
+        return Some(pick(problem, Some(tight)));
+    }
+    if !domain::tighten(problem) {
+        return None;
+    }
+    // An endless problem is solved in boxes, each with a structure of its own. The first stands for them all.
+    let first_box = problem.is_endless().then(|| problem.boxed(TRIAL_BOXES[0])).take_if(domain::tighten);
+    let shown = first_box.as_ref().unwrap_or(problem);
+    Some(pick(shown, Tightened::check(shown)))
+}
+
+impl Prepared {
+    pub fn automatic(mut problem: Problem) -> Prepared {
+        Prepared { structure: picked(&mut problem, Structure::recognise), problem, forced: None }
+    }
+
+    pub fn forced(mut problem: Problem, solver: Solver) -> Result<Prepared, Misfit> {
+        let structure = picked(&mut problem, |shown, tight| Structure::forced(shown, tight, solver)).transpose()?;
+        Ok(Prepared { problem, structure, forced: Some(solver) })
+    }
+
+    pub fn solver(&self) -> Solver {
+        self.structure.as_ref().map_or(Solver::Search, Structure::solver)
+    }
+
+    /// Whether propagation alone has shown that there is no plan, so that no solver runs.
+    pub fn is_contradiction(&self) -> bool {
+        self.structure.is_none()
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    pub fn is_specialised(&self) -> bool {
+        !matches!(self.solver(), Solver::Search | Solver::Mip)
+    }
+
+    /// Why this solver, in words.
+    pub fn reason(&self) -> String {
+        self.structure.as_ref().map_or_else(|| "the rules contradict each other outright".into(), Structure::reason)
+    }
+
+    /// The best plan whose value is at least `cutoff`.
+    pub fn solve(&self, cutoff: i128, budget: Budget) -> Result<Answer, TooLarge> {
+        let mut answer = match &self.structure {
+            None => Answer::proven(None),
+            Some(_) if self.problem.is_endless() => endless::solve(&self.problem, self.forced, cutoff, budget)?,
+            Some(specialised) if self.is_specialised() => specialised.solve(&self.problem, cutoff, budget),
+            Some(general) => {
+                let (linear, offset) = self.problem.without_finish_cost()?;
+                let relay =
+                    |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
+                let mut answer = general.solve(&linear, shifted(cutoff, offset), budget.watched_by(Some(&relay)));
+                answer.best.iter_mut().for_each(|best| best.value = self.problem.value(&best.counts));
+                Answer { open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
+            }
+        };
+        if let (None, Some(bound)) = (&answer.best, answer.open_bound)
+            && self.problem.admits(&self.problem.lower)
+        {
+            // Taking as little as can be is often valid, and a stopped run should have something to show.
+            let least = Found { counts: self.problem.lower.clone(), value: self.problem.value(&self.problem.lower) };
+            answer = Answer {
+                is_numeric: answer.is_numeric,
+                handover: answer.handover,
+                ..Answer::stopped(Some(least), bound)
+            };
+        }
+        answer.best.take_if(|best| best.value < cutoff);
+        answer.open_bound.take_if(|bound| *bound < cutoff);
+        Ok(answer)
+    }
+
+    /// Gives the visitor each plan that is within `margin` of the best value, which is `best`.
+    pub fn list(&self, best: i128, margin: i128, budget: Budget, visitor: Visitor) -> Result<Listing, TooLarge> {
+        let Some(structure) = &self.structure else { return Ok(Listing::Complete) };
+        if self.problem.is_endless() {
+            let mut near = self.problem.clone();
+            if !endless::narrow_above(&mut near, best - margin, budget) {
+                return Ok(Listing::Complete);
+            }
+            return endless::prepare(near, Some(Solver::Search)).list(best, margin, budget, visitor);
+        }
+        if let Structure::Knapsack(shape) = structure
+            && let Some(listing) = knapsack::list(&self.problem, shape, best, margin, budget, visitor)
+        {
+            return Ok(listing);
+        }
+        let Some((mut narrowed, all_tie)) = structure.narrow(&self.problem, margin, budget) else {
+            return Ok(Listing::Stopped);
+        };
+        if all_tie {
+            narrowed.gain = vec![0; narrowed.len()].into();
+            return Ok(search::list(narrowed, -UNLIMITED, budget, visitor));
+        }
+        if !domain::tighten(&mut narrowed) {
+            return Ok(Listing::Complete);
+        }
+        let (linear, offset) = narrowed.without_finish_cost()?;
+        Ok(search::list(linear, best - margin - offset, budget, visitor))
+    }
+}
