@@ -2,14 +2,16 @@
 
 use crate::base::Result;
 use crate::decide::Pin;
-use crate::model::{Linear, Model, Number, UNLIMITED};
+use crate::model::{Linear, Model, NO_RULE, Number, UNLIMITED};
 use crate::outcome::{Conflict, Remedy, Rule};
-use crate::solvers::{Budget, Prepared, Problem, lower_to_vary};
+use crate::solvers::{Budget, Prepared, Problem, lower_to_vary, shortage};
 
 /// The search gives up on minimality once its tests have been through this many options and terms.
 const MOST_WORK: usize = 400_000_000;
 /// A test that takes more nodes than this is left undecided, and uses up a quarter of that work.
 const MOST_NODES: u64 = 50_000;
+/// A flow's shortage among more rules than this is given as it is.
+const MOST_SIFTED: usize = 300;
 const MOST_REMEDIES: usize = 10;
 
 struct Finder<'a> {
@@ -38,9 +40,25 @@ pub(crate) fn conflict(model: &Model, pin: Option<Pin>, budget: Budget) -> Resul
         is_minimal: true,
     };
     let is_plain = Prepared::automatic(finder.problem(|_| true)).is_contradiction();
-    let suspects = if is_plain { finder.needed_among(&all, true)? } else { all };
+    let short_group = (!is_plain).then(|| shortage(&finder.problem(|_| true), budget)).flatten();
+    // A range in the proof may have come from a rule outside the group.
+    let stands_alone = |rules: &[u32]| {
+        let rules: std::collections::HashSet<&u32> = rules.iter().collect();
+        !rules.contains(&NO_RULE) && shortage(&finder.problem(|rule| rules.contains(&rule)), budget).is_some()
+    };
+    let short_group = short_group.filter(|group| stands_alone(&group.rules));
+    finder.is_minimal = short_group.as_ref().is_none_or(|group| group.rules.len() <= MOST_SIFTED);
+    let mut culprits = match short_group {
+        Some(group) => group.rules,
+        None if is_plain => finder.needed_among(&all, true)?,
+        None => all,
+    };
+    culprits.sort_unstable();
+    culprits.dedup();
     finder.only_propagates = false;
-    let mut culprits = finder.needed_among(&suspects, true)?;
+    if finder.is_minimal {
+        culprits = finder.needed_among(&culprits, true)?;
+    }
     culprits.sort_unstable();
     let describe = |&rule: &u32| match (rule as usize).checked_sub(own) {
         Some(objective) => Rule::of_denominator(&model.objectives[objective]),
@@ -49,6 +67,7 @@ pub(crate) fn conflict(model: &Model, pin: Option<Pin>, budget: Budget) -> Resul
     Ok(Conflict {
         rules: culprits.iter().map(describe).collect(),
         minimal: finder.is_minimal,
+        shortage: finder.shortage_among(&culprits),
         remedies: finder.remedies(&culprits)?,
     })
 }
@@ -109,6 +128,17 @@ impl Finder<'_> {
         self.include(&needed, false);
         needed.extend(more);
         Ok(needed)
+    }
+
+    /// What these rules ask for and what they allow, if they all count the same thing.
+    fn shortage_among(&self, culprits: &[u32]) -> Option<(Number, Number)> {
+        let (rules, is_culprit) = (&self.model.rules, |rule: u32| culprits.binary_search(&rule).is_ok());
+        let own = rules.rows.iter().zip(&rules.row_denominators).filter(|(row, _)| is_culprit(row.rule));
+        let denominators: Vec<i128> = own.map(|(_, &denominator)| denominator).collect();
+        let are_alike = denominators.len() == culprits.len() && denominators.iter().all(|&it| it == denominators[0]);
+        let is_plain = self.pin.is_none() && self.model.helpers.ranges.is_empty() && culprits.len() > 1 && are_alike;
+        let (asked, allowed) = shortage(&is_plain.then(|| self.problem(is_culprit))?, self.budget)?.amounts?;
+        Number::fraction(asked, denominators[0]).zip(Number::fraction(allowed, denominators[0]))
     }
 
     /// For each resource in the conflict, the nearest limit under which all the other rules can hold.

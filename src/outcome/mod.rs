@@ -95,6 +95,8 @@ pub struct Conflict {
     pub rules: Vec<Rule>,
     /// Whether dropping any one of them is proven to end the conflict.
     pub minimal: bool,
+    /// What the rules ask for in all, and the most that they allow, where they count one thing.
+    pub(crate) shortage: Option<(Number, Number)>,
     /// Limits that would give a valid plan if one of them were moved this far.
     pub(crate) remedies: Vec<Remedy>,
 }

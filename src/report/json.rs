@@ -190,6 +190,7 @@ pub(crate) fn outcome<'a>(outcome: &'a Outcome, warnings: &'a [Diagnostic], comp
         conflict: conflict.map(rules),
         minimal: conflict.map(|conflict| conflict.minimal),
         remedies: conflict.map(remedies),
+        shortage: conflict.and_then(|it| it.shortage).map(|(asked, allowed)| object! { asked: Decimal(asked), allowed: Decimal(allowed) }),
         warnings: Some(warnings.collect::<Vec<_>>()).filter(|warnings| !warnings.is_empty())
     }
 }

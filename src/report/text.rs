@@ -239,6 +239,10 @@ pub(super) fn conflict(page: &mut Page, conflict: &Conflict) {
     conflict.rules[..shown].iter().for_each(|rule| table.cells(rule_cells(rule)));
     page.table(&table);
     page.left_out(conflict.rules.len(), shown, "rule");
+    if let Some((asked, allowed)) = conflict.shortage {
+        page.gap();
+        page.line(format!("Together they ask for {}, and allow at most {}.", figure(asked), figure(allowed)));
+    }
     for (position, remedy) in conflict.remedies.iter().enumerate() {
         if position == 0 {
             page.gap();

@@ -17,6 +17,7 @@ mod quantities;
 mod random;
 mod repl;
 mod sheets;
+mod solving;
 mod support;
 #[cfg(unix)]
 mod terminal;
