@@ -6,18 +6,20 @@ from fractions import Fraction
 from pathlib import Path
 
 import peers
+from maker import Maker
 from measure import Allot, Run, Table, digits, require_equal, spread
 from peers import Answer
-from workloads import Maker, Workload
+from workloads import Workload
 
 PEER_SECONDS = 20
 
 
-def compare(name: str, run: Run, answer: Answer) -> None:
+def compare(workload: Workload, run: Run, answer: Answer) -> None:
+    name = workload.name
     if run.exit != 0:
         raise RuntimeError(f"{name}: Allot gave no proof")
     if answer.is_proven:
-        require_equal(name, run.value(), answer.value)
+        require_equal(name, workload.value(run), answer.value)
     elif not answer.value <= run.value() <= answer.bound:
         raise RuntimeError(f"{name}: {run.value()} is outside the peer's {answer.value} to {answer.bound}")
 
@@ -40,7 +42,7 @@ def generated(
         for make in makers():
             arguments, rivals = workload.make(make)
             answer, checked = peers.fastest(rivals, PEER_SECONDS), allot.once(*arguments, "--json")
-            compare(workload.name, checked, answer)
+            compare(workload, checked, answer)
             timed = allot.timed(*arguments)
             if "orders" in arguments:
                 require_equal(workload.name, Fraction(timed.output.strip()), answer.value)
@@ -52,7 +54,7 @@ def generated(
             for name, flags in [("`highs` build", []), ("`highs` build, `--solver mip`", ["--solver", "mip"])]:
                 if highs and workload.is_general:
                     run = highs.timed(*arguments, *flags, "--json")
-                    compare(workload.name, run, answer)
+                    compare(workload, run, answer)
                     rows.setdefault(f"{workload.name}, {name}", []).append((run, answer))
         for name, pairs in rows.items():
             row(table, name, pairs, 1 if name.endswith("alone") else workload.most_ratio, workload.most_megabytes)

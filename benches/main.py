@@ -9,8 +9,9 @@ import numpy as np
 
 import against_peers
 import promises
+from maker import Maker
 from measure import Allot, Table
-from workloads import WORKLOADS, Maker
+from workloads import WORKLOADS
 
 
 def main() -> int:

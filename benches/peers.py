@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 from ortools.algorithms.python import knapsack_solver
-from ortools.graph.python import max_flow
+from ortools.graph.python import max_flow, min_cost_flow
 from ortools.sat.python import cp_model
 from scipy import optimize, sparse
 
@@ -106,6 +106,28 @@ def orders_by_flow(incomes: Integers, rents: Integers, prices: Integers) -> Answ
     flow.add_arcs_with_capacity(machine_nodes, np.full(machines, sink), prices)
     seconds, _ = clocked(lambda: flow.solve(source, sink))
     return Answer("OR-Tools max flow", seconds, int(incomes.sum()) - flow.optimal_flow())
+
+
+@dataclass
+class Network:
+    """A minimum-cost flow. Each batch of arcs is its tails, heads, capacities and costs."""
+
+    supplies: Integers
+    batches: list[Sequence[Integers | int]]
+
+    def arcs(self) -> list[Integers]:
+        return [
+            np.concatenate(column) for column in zip(*(np.broadcast_arrays(*own) for own in self.batches), strict=True)
+        ]
+
+    def solve(self, value_of: Callable[[int], int] = int) -> Answer:
+        flow = min_cost_flow.SimpleMinCostFlow()
+        flow.add_arcs_with_capacity_and_unit_cost(*self.arcs())
+        flow.set_nodes_supplies(np.arange(len(self.supplies)), self.supplies)
+        seconds, status = clocked(flow.solve)
+        if status != flow.OPTIMAL:
+            raise RuntimeError(f"OR-Tools finds no flow: {status}")
+        return Answer("OR-Tools min-cost flow", seconds, value_of(flow.optimal_cost()))
 
 
 def knapsack(values: list[int], weights: list[int], room: int, limit: float) -> Answer:

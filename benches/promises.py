@@ -7,8 +7,9 @@ import numpy as np
 
 import peers
 import workloads
+from maker import Maker
 from measure import Allot, Run, Table, digits, require_equal, spread
-from workloads import Maker, Workload
+from workloads import Workload
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "scripts"
 

@@ -1,43 +1,17 @@
 """The inputs of the benchmark, generated from a seed, each with its peers and its target."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+import flows
 import peers
-from peers import Answer, Integers, Peer, Program
-
-
-@dataclass
-class Maker:
-    folder: Path
-    programs: Path
-    random: np.random.Generator
-
-    def between(self, low: int, high: int, *shape: int) -> Integers:
-        return self.random.integers(low, high + 1, shape)
-
-    def table(self, name: str, **columns: Integers) -> None:
-        rows = zip(*(column.ravel().tolist() for column in columns.values()), strict=True)
-        self.lines(f"{name}.csv", [",".join(columns), *(",".join(map(str, row)) for row in rows)])
-
-    def lines(self, name: str, lines: Iterable[str]) -> None:
-        (self.folder / name).write_text("\n".join(lines) + "\n")
-
-    def classic(self, kind: str, lines: Iterable[Iterable[int]]) -> list[str]:
-        self.lines("case.txt", (" ".join(map(str, line)) for line in lines))
-        return ["classic", kind, "case.txt"]
-
-    def scenario(self, *lines: str) -> list[str]:
-        self.lines("scenario.allot", lines)
-        return ["scenario.allot"]
-
-
-# Allot's arguments, and the peers.
-Instance = tuple[list[str], list[Peer]]
+from maker import Instance, Maker
+from measure import Run
+from peers import Answer, Peer, Program
 
 
 def orders(make: Maker, most_rent: int, most_price: int, as_scenario: bool = False, size: int = 1200) -> Instance:
@@ -174,6 +148,13 @@ class Workload:
     is_general: bool = False
     # Whether to time the proof that the best plan is the only one.
     lists_ties: bool = False
+    # What the peer's value is compared with.
+    value: Callable[[Run], Fraction] = Run.value
+
+
+def students_cost(run: Run) -> Fraction:
+    placed, ranks = (Fraction(objective["exact"]) for objective in run.json()["plans"][0]["objectives"])
+    return ranks - flows.PLACED * placed
 
 
 WORKLOADS = [
@@ -182,8 +163,8 @@ WORKLOADS = [
     Workload(
         "Orders as a scenario",
         partial(orders, most_rent=5, most_price=5000, as_scenario=True),
-        10,
-        600,
+        5,
+        250,
         lists_ties=True,
     ),
     Workload("Divisions", divisions, 1 / 10, 64, lists_ties=True),
@@ -193,8 +174,12 @@ WORKLOADS = [
     Workload("Features, many ties", partial(features, has_ties=True), 1, 32),
     Workload("Knapsack", partial(knapsack, is_correlated=False), 1 / 20, 64),
     Workload("Knapsack, correlated", partial(knapsack, is_correlated=True), 1 / 20, 256),
+    Workload("Shipping", flows.shipping, 1, 150),
+    Workload("Shipping, from a grid", flows.shipping_grid, 1, 150),
+    Workload("Reviewers", flows.reviewers, 1, 200),
+    Workload("Students", flows.students, 1, 100, value=students_cost),
     Workload("Queues", queues, 1 / 20, 64),
-    Workload("Matching", matching, 10, 400, lists_ties=True),
+    Workload("Matching", matching, 4, 150, lists_ties=True),
     Workload("Staffing", staffing, 5, 256, is_general=True),
     Workload("Release", release, 5, 256, is_general=True),
 ]
