@@ -91,6 +91,36 @@ impl Prepared {
         Ok(answer)
     }
 
+    /// A plan whose value is at least `cutoff`: a good one, but not proven best.
+    pub fn any_plan(&self, cutoff: i128, budget: Budget) -> Result<Answer, TooLarge> {
+        const FIRST_NODES: u64 = 50;
+        let mut nodes = FIRST_NODES;
+        loop {
+            let answer = self.solve(cutoff, Budget { most_nodes: Some(nodes), ..budget })?;
+            if answer.best.is_some() || answer.open_bound.is_none() || budget.is_spent() || nodes == u64::MAX {
+                return Ok(answer);
+            }
+            nodes = nodes.saturating_mul(FIRST_NODES);
+        }
+    }
+
+    /// The problem cut down to what plans within `margin` of the best value, which is `best`, can do, and whether all
+    /// that is left are such plans. `None` if the budget ran out.
+    pub fn narrowed(&self, best: i128, margin: i128, budget: Budget) -> Option<(Problem, bool)> {
+        let mut problem = self.problem.clone();
+        let is_level = problem.finish_cost == 0 && problem.gain.iter().all(|&gain| gain == 0);
+        match &self.structure {
+            _ if is_level => {}
+            _ if problem.is_endless() => _ = endless::narrow_above(&mut problem, best - margin, budget),
+            Some(priced @ (Structure::MinCut(_) | Structure::Assignment(_) | Structure::Flow(_))) => {
+                return priced.narrow(&problem, margin, budget);
+            }
+            _ if problem.finish_cost == 0 => search::narrow(&mut problem, best - margin, budget),
+            _ => {}
+        }
+        Some((problem, is_level))
+    }
+
     /// Gives the visitor each plan that is within `margin` of the best value, which is `best`.
     pub fn list(&self, best: i128, margin: i128, budget: Budget, visitor: Visitor) -> Result<Listing, TooLarge> {
         let Some(structure) = &self.structure else { return Ok(Listing::Complete) };

@@ -146,6 +146,30 @@ impl Problem {
         live.row.terms().filter(move |&(variable, _)| are_flags || self.range(variable) > 0)
     }
 
+    /// The same plans, with rows that name only free variables and can still be broken.
+    pub fn without_fixed(&self) -> Problem {
+        let mut kept = [Rows::default(), Rows::default()];
+        for live in self.live_rows() {
+            let terms = self.free_terms(&live);
+            let base: i128 = terms.clone().map(|(variable, each)| each * i128::from(self.ends(variable).0)).sum();
+            let side = |side: i128| if side.abs() == UNLIMITED { side } else { side + base };
+            kept[usize::from(live.is_logic)].push(terms, side(live.low), side(live.high), live.row.rule);
+        }
+        let block = |(rows, is_logic)| Block { rows: Arc::new(rows), is_logic };
+        Problem { blocks: kept.into_iter().zip([false, true]).map(block).collect(), ..self.clone() }
+    }
+
+    /// The same without its gain, its fixed variables' terms, and the values that propagation rules out.
+    pub fn lean(self) -> Problem {
+        let mut lean = Problem { gain: Arc::new(vec![0; self.len()]), finish_cost: 0, ..self }.without_fixed();
+        super::domain::tighten(&mut lean);
+        lean.without_fixed()
+    }
+
+    pub fn open_options(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..self.options as u32).filter(|&option| self.range(option) > 0)
+    }
+
     pub fn value(&self, counts: &[i64]) -> i128 {
         let taken = self.gain.iter().zip(counts).filter(|&(_, &count)| count != 0);
         let finish = if self.finish_cost == 0 { 0 } else { self.finish_cost * self.queues.finish_sum(counts) };

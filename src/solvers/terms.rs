@@ -50,6 +50,29 @@ impl Problem {
         Ok(())
     }
 
+    /// The gain as a term, with what the fixed variables add as its constant.
+    pub fn gain_term(&self) -> Linear {
+        let gains = (0..).zip(self.gain.iter().copied()).filter(|&(_, gain)| gain != 0);
+        self.add_open(Linear { finish: -self.finish_cost, ..Linear::default() }, gains)
+    }
+
+    /// The same term, with what the fixed variables add moved into its constant.
+    pub fn open_part(&self, term: &Linear) -> Linear {
+        self.add_open(Linear { options: Vec::new(), coefficients: Vec::new(), ..*term }, term.terms())
+    }
+
+    fn add_open(&self, mut term: Linear, terms: impl Iterator<Item = (u32, i128)>) -> Linear {
+        for (variable, gain) in terms {
+            if self.range(variable) == 0 {
+                term.constant += gain * i128::from(self.lower[variable as usize]);
+            } else {
+                term.options.push(variable);
+                term.coefficients.push(gain);
+            }
+        }
+        term
+    }
+
     /// Demands that the tidy term's numerator be at least `threshold`.
     pub fn require_at_least(&mut self, term: &Linear, threshold: i128) -> Result<(), TooLarge> {
         self.check_size(term)?;

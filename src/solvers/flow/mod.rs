@@ -5,12 +5,15 @@
 //! for each node, after a handful of passes over the edges.
 
 mod ascent;
+mod circulation;
 mod network;
 mod shape;
 mod simplex;
 mod tallies;
 
 pub(super) use shape::{Shape, recognise};
+
+use circulation::Circulation;
 
 use super::answer::{Answer, Found};
 use super::{Budget, Problem};
@@ -40,6 +43,44 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
             size => (margin / size).min(edge.capacity.into()) as i64,
         };
         if loss < 0 { (edge.capacity - play, edge.capacity) } else { (0, play) }
+    }))
+}
+
+fn circulation<'a>(shape: &'a Shape, budget: Budget) -> Option<Circulation<'a>> {
+    let network = &shape.network;
+    Some(Circulation::new(network, network.solve(network.edges.iter().map(|_| 0), budget)?.flows))
+}
+
+/// For a problem that has a plan: those that take the most of the first level's variables, then of the next, and
+/// one of them. `None` if the budget ran out.
+pub(super) fn raise_in_turn<'a>(
+    problem: &Problem,
+    shape: &Shape,
+    levels: impl Iterator<Item = &'a [u32]>,
+    budget: Budget,
+) -> Option<(Problem, Vec<i64>)> {
+    let mut circulation = circulation(shape, budget)?;
+    for level in levels {
+        (!budget.is_spent()).then(|| circulation.raise(level))?;
+    }
+    let Circulation { flows, is_frozen, .. } = circulation;
+    let range = |at: usize| if is_frozen[at] { (flows[at], flows[at]) } else { (0, shape.network.edges[at].capacity) };
+    Some((shape.held(problem, range), shape.plan(problem, &flows)))
+}
+
+/// For a problem that has a plan, whether some plan leaves each option out, and whether some plan takes it. The outer
+/// `None` is for a problem that is no flow, and the inner one for a budget that ran out.
+pub(crate) fn possibilities(problem: &Problem, budget: Budget) -> Option<Option<Vec<[bool; 2]>>> {
+    let shape = recognise(problem).ok()?;
+    Some(circulation(&shape, budget).and_then(|mut circulation| {
+        let possible = |option: usize| {
+            if problem.lower[option] > 0 || problem.upper[option] == 0 {
+                return Some([problem.lower[option] == 0, problem.lower[option] > 0]);
+            }
+            (!budget.is_spent()).then(|| circulation.try_both_ways(option))?;
+            Some([circulation.seen[option].0 == 0, circulation.seen[option].1 > 0])
+        };
+        (0..problem.options).map(possible).collect()
     }))
 }
 

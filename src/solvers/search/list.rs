@@ -19,8 +19,9 @@ pub(in crate::solvers) fn list(problem: Problem, cutoff: i128, budget: Budget, v
     let mut witness: Option<Vec<i64>> = None;
     // Where the first split on a helper was made: how many halves were untried, and the domain's mark.
     let mut detour: Option<(usize, usize)> = None;
-    let mut is_open = true;
-    while !budget.is_spent() {
+    let (mut is_open, mut nodes) = (true, 0);
+    while !budget.is_spent() && budget.most_nodes.is_none_or(|most| nodes < most) {
+        nodes += u64::from(witness.is_none());
         is_open = is_open && search.domain.propagate() && (witness.is_some() || search.find_witness(&mut witness));
         if let Some((depth, mark)) = detour.take_if(|_| is_open && witness.is_some()) {
             untried.truncate(depth);

@@ -58,6 +58,15 @@ pub(super) fn with_presolve(
     Answer { best, open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
 }
 
+/// Narrows the ranges by the relaxation, to what plans of at least `cutoff` can do.
+pub(super) fn narrow(problem: &mut Problem, cutoff: i128, budget: Budget) {
+    let Some(mut reduced) = presolve(problem.clone(), true, budget) else { return };
+    let mut search = Search::new(std::mem::take(&mut reduced.problem), super::shifted(cutoff, reduced.offset), budget);
+    if search.problem.len() == 0 || search.bound().is_some() {
+        (problem.lower, problem.upper) = (reduced.expand(&search.domain.lower), reduced.expand(&search.domain.upper));
+    }
+}
+
 /// The state of one search over a reduced problem.
 struct Search<'a> {
     problem: Problem,
