@@ -21,7 +21,7 @@
 //! ```
 //!
 //! The library never prints or exits. Build it with `default-features = false` to leave out the command line.
-//! It turns on Rhai's `decimal`, `no_float` and `no_time` features, and Cargo shares those with your own use of Rhai.
+//! It turns on Rhai's `decimal`, `internals`, `no_float` and `no_time` features, and Cargo shares those with your own use of Rhai.
 
 #![warn(missing_docs)]
 // Some of what the library works out is shown only by the command line.
@@ -56,12 +56,13 @@ pub use base::{Diagnostic, Error, FileAccess, Place};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use model::Number;
-pub use outcome::{Bent, Chosen, Conflict, Key, Outcome, Plan, Proof, Rule, Status, Ties, Turn};
+pub use outcome::{Bent, Candidate, Chosen, Conflict, Key, Outcome, Plan, Proof, Rule, Status, Ties, Turn};
 /// The version of Rhai that scripts run on, for [`Settings::rhai`].
 pub use rhai;
 pub use scenario::{Loader, Scenario};
 pub use settings::{Cancel, Settings};
 pub use solvers::Solver;
+pub use tiebreak::draw;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

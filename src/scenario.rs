@@ -115,9 +115,9 @@ impl Loader {
         let inputs = Inputs { folder, ..self.inputs.clone() };
         let compiled = compile::compile(&source, &inputs)?;
         let load = |script: ScriptPlace| match script {
-            ScriptPlace::Block(span) => Ok(Tiebreak::Block(source.clone(), span)),
+            ScriptPlace::Block(block) => Ok(Tiebreak::Script(source.clone(), Some(block))),
             ScriptPlace::File(path, place) => match inputs.access.read_source(&path, &inputs.limits) {
-                Ok(script) => Ok(Tiebreak::Script(Arc::new(script))),
+                Ok(script) => Ok(Tiebreak::Script(Arc::new(script), None)),
                 Err(error) => Err(error.at(place)),
             },
         };

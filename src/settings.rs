@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::base::Source;
 use crate::model::Number;
-use crate::outcome::Plan;
+use crate::outcome::{Candidate, Plan};
 use crate::solvers::{Budget, Solver};
 use crate::tiebreak::{Host, Tiebreak};
 
@@ -104,12 +104,34 @@ impl Settings {
 
     /// Decides ties with a Rhai script, in place of the scenario's rules. Several apply in order.
     pub fn tiebreak_script(self, name: &str, script: &str) -> Settings {
-        self.with_tiebreak(Tiebreak::Script(Arc::new(Source::from_text(name, script))))
+        self.with_tiebreak(Tiebreak::Script(Arc::new(Source::from_text(name, script)), None))
     }
 
     /// Decides ties with a comparison, in place of the scenario's rules. The greatest plan wins.
     pub fn tiebreak_by(self, compare: impl Fn(&Plan, &Plan) -> Ordering + Send + Sync + 'static) -> Settings {
-        self.with_tiebreak(Tiebreak::Closure(Arc::new(compare)))
+        self.with_tiebreak(Tiebreak::Comparer(Arc::new(compare)))
+    }
+
+    /// Decides ties by the highest total of weight times count, exactly. `None` is for an option that plays no part.
+    pub fn tiebreak_by_weight(self, weight: impl Fn(&Candidate) -> Option<Number> + Send + Sync + 'static) -> Settings {
+        self.with_tiebreak(Tiebreak::Weight(Arc::new(weight)))
+    }
+
+    /// Decides ties by the most of the options with the highest priority, then with the next, exactly. Priorities
+    /// compare number by number.
+    pub fn tiebreak_by_priority(
+        self,
+        priority: impl Fn(&Candidate) -> Option<Vec<Number>> + Send + Sync + 'static,
+    ) -> Settings {
+        self.with_tiebreak(Tiebreak::Priority(Arc::new(priority)))
+    }
+
+    /// Decides ties by the most for the worst-off group, then for the next, exactly. A share is a group and an amount.
+    pub fn tiebreak_by_share(
+        self,
+        share: impl Fn(&Candidate) -> Option<(String, Number)> + Send + Sync + 'static,
+    ) -> Settings {
+        self.with_tiebreak(Tiebreak::Share(Arc::new(share)))
     }
 
     pub(crate) fn with_tiebreak(mut self, rule: Tiebreak) -> Settings {

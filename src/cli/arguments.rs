@@ -82,6 +82,14 @@ Examples:
         #[command(flatten)]
         shared: Shared,
     },
+    /// Sort the options into those in every best plan, in some, and in none
+    #[command(after_help = "Example:\n  allot ties plan.allot --csv > contested.csv")]
+    Ties {
+        /// The scenario, or - for standard input
+        file: PathBuf,
+        #[command(flatten)]
+        shared: Shared,
+    },
     /// Solve for each value of a constant or of a resource's limit
     #[command(after_help = "\
 Examples:

@@ -44,6 +44,7 @@ impl Command {
             | Command::Repl { shared, .. }
             | Command::Check { shared, .. }
             | Command::Why { shared, .. }
+            | Command::Ties { shared, .. }
             | Command::Sweep { shared, .. }
             | Command::Frontier { shared, .. }
             | Command::Export { shared, .. }
@@ -72,6 +73,7 @@ impl Command {
                 commands(shared)?.check_plan(&shared.load(file)?, plan, &shared.loader().inputs.limits)
             }
             Command::Why { file, option, shared } => commands(shared)?.why(&shared.load(file)?, option),
+            Command::Ties { file, shared } => commands(shared)?.contested(&shared.load(file)?),
             Command::Sweep { file, range, svg, shared } => {
                 let source = shared.read(file)?;
                 let compile = |value: &Setting| {
@@ -123,7 +125,7 @@ impl Shared {
 
     fn settings(&self) -> Result<Settings> {
         let add = |settings: Settings, script: &std::path::PathBuf| {
-            Ok(settings.with_tiebreak(Tiebreak::Script(self.read(script)?)))
+            Ok(settings.with_tiebreak(Tiebreak::Script(self.read(script)?, None)))
         };
         self.tiebreak.iter().try_fold(self.limits_and_solver(), add)
     }

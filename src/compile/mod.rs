@@ -70,7 +70,7 @@ pub(crate) struct Inputs {
 
 pub(crate) enum ScriptPlace {
     File(PathBuf, Place),
-    Block(Span),
+    Block(crate::model::Block),
 }
 
 pub(crate) struct Compiled {

@@ -1,6 +1,6 @@
 //! Raising the least of several amounts, and for a leximin then the next, and the next.
 
-use super::run::TO_THE_END;
+use super::run::{ScoreListener, TO_THE_END};
 use super::{Decider, Ranked};
 use crate::base::Result;
 use crate::model::{Linear, Number, UNLIMITED};
@@ -27,7 +27,7 @@ impl Decider<'_> {
     /// Returns a bound on the score, unless it is proven best.
     pub(super) fn best_least(
         &self,
-        objective: usize,
+        is_near_enough: ScoreListener,
         terms: &[Linear],
         space: &Problem,
         ranked: &mut Ranked,
@@ -37,8 +37,7 @@ impl Decider<'_> {
         }
         let known = terms.iter().filter_map(|term| self.reached(term, ranked)).min();
         let score = |value: i128| Number::fraction(value, terms[0].denominator);
-        let listener =
-            |best: Option<i128>, bound| self.is_near_enough(objective, best.or(known).and_then(score), score(bound));
+        let listener = |best: Option<i128>, bound| is_near_enough(best.or(known).and_then(score), score(bound));
         let answer = self.run(
             &self.prepare_least(terms, space)?,
             known.map_or(-UNLIMITED, |value| value + 1),
@@ -71,12 +70,12 @@ impl Decider<'_> {
     /// highest level that all the others can reach. Both are linear in how far amounts fall short of a level.
     pub(super) fn best_leximin(
         &self,
-        objective: usize,
+        is_near_enough: ScoreListener,
         terms: &[Linear],
         space: &Problem,
         ranked: &mut Ranked,
     ) -> Result<Option<Number>> {
-        let bound = self.best_least(objective, terms, space, ranked)?;
+        let bound = self.best_least(is_near_enough, terms, space, ranked)?;
         if bound.is_some() || !ranked.has_plan() {
             return Ok(bound);
         }

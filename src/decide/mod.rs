@@ -1,12 +1,16 @@
 //! From a model to its best plans: ranked objectives, ratios, ties and the K best, written once above all solvers.
 
+mod contested;
 mod demand;
 mod fold;
 mod idle;
+mod interruption;
 mod least;
+mod prefer;
 mod ranked;
 mod ratio;
 mod run;
+mod spread;
 mod ties;
 mod top;
 
@@ -14,11 +18,17 @@ use std::borrow::Cow;
 use std::cell::Cell;
 
 pub(crate) use idle::without_idle;
+pub(crate) use interruption::{Interruption, Settling};
+pub(crate) use prefer::Preference;
 pub(crate) use ranked::{Ranked, Stage};
+pub(crate) use spread::Spread;
+pub(crate) use ties::{Contenders, Tied, sort_canonically};
 
 use crate::base::{Diagnostic, Result};
 use crate::model::{Choice, Linear, Model, Number, Score};
 use crate::solvers::{self, Budget, Misfit, Obstacle, Prepared, Problem, Solver, TooLarge};
+
+const MOST_TIES: usize = 10_000;
 
 /// The first objective's best value so far, and the best that is still possible.
 pub(crate) type ProgressWatcher<'a> = &'a dyn Fn(Option<Number>, Number);
@@ -38,6 +48,7 @@ pub(crate) struct Scored {
     pub scores: Vec<Number>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Decider<'a> {
     pub model: &'a Model,
     /// The model's rules, with no objective.
@@ -46,6 +57,8 @@ pub(crate) struct Decider<'a> {
     pub watcher: Option<ProgressWatcher<'a>>,
     /// How near to its best each objective need be, as a share.
     pub gap: Option<Number>,
+    /// The most tied plans that are listed.
+    pub most_ties: usize,
     forced: Option<Solver>,
     /// Only the first problem must fit a forced solver. Later ones carry rules that the user never wrote.
     must_fit: Cell<bool>,
@@ -77,12 +90,35 @@ impl<'a> Decider<'a> {
             _ => Cow::Borrowed(score),
         };
         let scores = model.objectives.iter().map(|objective| simplified(&objective.score)).collect();
-        Decider { model, base, budget, watcher: None, gap: None, forced, must_fit: Cell::new(true), scores }
+        Decider {
+            model,
+            base,
+            budget,
+            watcher: None,
+            gap: None,
+            most_ties: MOST_TIES,
+            forced,
+            must_fit: Cell::new(true),
+            scores,
+        }
+    }
+
+    fn with_budget(&self, budget: Budget<'a>) -> Decider<'a> {
+        Decider { budget, ..self.clone() }
     }
 
     /// An objective's score in its simplest form.
     pub fn score(&self, objective: usize) -> &Score {
         &self.scores[objective]
+    }
+
+    /// Gets ready for ties and runners-up, which must be in their true order whatever was allowed for the first plan.
+    pub fn turn_to_ties(&mut self) {
+        (self.gap, self.watcher) = (None, None);
+        self.forced.take_if(|solver| *solver == Solver::Mip);
+        // A search with a cap on its nodes never hands over to floating point.
+        self.budget.most_nodes = Some(u64::MAX);
+        self.relax();
     }
 
     /// Lets a forced solver give way wherever it does not fit.

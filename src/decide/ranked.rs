@@ -22,7 +22,7 @@ impl Stage {
 }
 
 /// A problem in which the plans within `margin` of `best` are exactly the ties.
-pub(super) struct TieSpace {
+pub(crate) struct TieSpace {
     pub prepared: Prepared,
     pub best: i128,
     pub margin: i128,
@@ -50,6 +50,10 @@ pub(crate) struct Ranked {
 }
 
 impl Ranked {
+    pub(super) fn starting_from(counts: Vec<i64>) -> Ranked {
+        Ranked { counts: Some(counts), ..Ranked::default() }
+    }
+
     pub fn has_plan(&self) -> bool {
         self.counts.is_some()
     }
@@ -89,10 +93,11 @@ impl Decider<'_> {
         loop {
             let (is_first, objective) = (ranked.solver.is_none(), stages[0].objective);
             ranked.tie_space = None;
+            let listener = |best, bound| self.is_near_enough(objective, best, bound);
             let (solved, bound) = match &*self.scores[objective] {
                 Score::Linear(term) => self.best_sum(term, stages, &space, &mut ranked)?,
-                Score::Least(terms) => (1, self.best_least(objective, terms, &space, &mut ranked)?),
-                Score::Leximin(terms) => (1, self.best_leximin(objective, terms, &space, &mut ranked)?),
+                Score::Least(terms) => (1, self.best_least(&listener, terms, &space, &mut ranked)?),
+                Score::Leximin(terms) => (1, self.best_leximin(&listener, terms, &space, &mut ranked)?),
                 Score::Ratio([above, below]) => (1, self.best_ratio(objective, above, below, &space, &mut ranked)?),
             };
             let (done, rest) = stages.split_at(solved);

@@ -1,5 +1,6 @@
 //! The best ratio, by Dinkelbach's iteration: ask for the plan that clears the ratio so far by the most, until none does.
 
+use super::run::ScoreListener;
 use super::{Decider, Ranked};
 use crate::base::Result;
 use crate::model::{Linear, Number, UNLIMITED};
@@ -32,7 +33,7 @@ impl Decider<'_> {
         [above, below]: [&Linear; 2],
         space: &Problem,
         ranked: &mut Ranked,
-        is_near_enough: &dyn Fn(Option<Number>, Option<Number>) -> bool,
+        is_near_enough: ScoreListener,
     ) -> Result<Option<Number>> {
         let (mut bound, least_below) = (None, space.least_of(below).max(1));
         loop {

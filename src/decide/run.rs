@@ -10,6 +10,9 @@ use crate::solvers::{Answer, Budget, Prepared, Solver};
 /// Hears a solve's best value and its bound, and says whether that is good enough to stop.
 pub(super) type Listener<'a> = &'a dyn Fn(Option<i128>, i128) -> bool;
 
+/// Hears an objective's best score and its bound, and says the same.
+pub(super) type ScoreListener<'a> = &'a dyn Fn(Option<Number>, Option<Number>) -> bool;
+
 /// For a solve that must run to its proof.
 pub(super) const TO_THE_END: Listener = &|_, _| false;
 
@@ -78,7 +81,7 @@ impl Decider<'_> {
     }
 
     /// Refuses a plan that only the limit on `up to infinity` may have kept from being better still.
-    fn within_limits(&self, mut values: Vec<i64>) -> Result<Vec<i64>> {
+    pub(super) fn within_limits(&self, mut values: Vec<i64>) -> Result<Vec<i64>> {
         let model = self.model;
         if model.runaway(&values).is_some() {
             let choice = Choice::from_counts(&values[..model.option_count()]);

@@ -3,18 +3,26 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 use super::ranked::TieSpace;
-use super::{Decider, Ranked, Scored, Stage};
+use super::{Decider, Interruption, Ranked, Scored, Settling};
 use crate::base::Result;
-use crate::model::{Linear, Number};
+use crate::model::Linear;
 use crate::solvers::{Listing, Problem};
 
 /// A part of the plans that are not listed yet: those of `parent`, other than its best, that first fall short of that
 /// best at its `position`-th option. Past the last position are the plans that take all of it and more.
 struct Part {
-    parent: std::rc::Rc<(Problem, Scored)>,
+    parent: Rc<(Problem, Scored)>,
     position: usize,
+}
+
+impl Part {
+    fn is_empty(&self) -> bool {
+        let (space, plan) = &*self.parent;
+        plan.choice.iter().nth(self.position).is_some_and(|(option, count)| space.ends(option).0 == count)
+    }
 }
 
 enum Entry {
@@ -29,7 +37,14 @@ impl Decider<'_> {
             // These come in the final order already.
             Some(space) if self.is_exactly_ranked() => return self.top_by_margin(space, first, count),
             Some(space) => self.top_by_margin(space, first, count)?,
-            None => self.top_by_parts(ranked, first, count)?,
+            None => {
+                let (space, stages) = self.strict_space(ranked)?;
+                let best_in = |part: &Problem| match self.best(part, &stages)? {
+                    Ranked { is_stopped: true, .. } => Err(Interruption::Stopped),
+                    best => Ok(best.counts.map(|counts| self.checked(&counts)).transpose()?),
+                };
+                self.top_by_parts(space, first, count, &best_in, &|plan| Ok(self.rank(plan)))?
+            }
         };
         let reference = plans.first().map(|plan| plan.choice.clone()).unwrap_or_default();
         plans.sort_by_cached_key(|plan| (Reverse(self.rank(plan)), plan.choice.canonical_key(&reference)));
@@ -37,7 +52,7 @@ impl Decider<'_> {
     }
 
     /// Whether plans with different sums never tie, as they can under `round`.
-    fn is_exactly_ranked(&self) -> bool {
+    pub(super) fn is_exactly_ranked(&self) -> bool {
         self.model.objectives.iter().all(|objective| objective.places.is_none())
     }
 
@@ -53,7 +68,7 @@ impl Decider<'_> {
         let (mut covered, mut margin) = (-1, 0);
         loop {
             let mut room = count.saturating_mul(4).saturating_add(100);
-            let listing = self.list(&space.prepared, space.best, margin, &mut |plan, shortfall| {
+            let listing = self.list(&space.prepared, space.best, margin, self.budget, &mut |plan, shortfall| {
                 if seen.insert(plan.choice.clone()) {
                     kept.push((shortfall, plan.choice.canonical_key(&reference), plan));
                 }
@@ -74,43 +89,51 @@ impl Decider<'_> {
     }
 
     /// Lawler's method: split what is left around each plan that is taken, and take the best of the parts' bests.
-    fn top_by_parts(&self, ranked: &Ranked, first: Scored, count: usize) -> Result<(Vec<Scored>, bool)> {
-        let mut space = self.base.clone();
-        ranked
-            .thresholds
-            .iter()
-            .try_for_each(|&(objective, least)| self.require(&mut space, objective, least, false))?;
-        let stages: Vec<Stage> = self.ranking().into_iter().map(Stage::strict).collect();
-        // A part waits under its parent's rank, and is solved only if it comes to the front.
-        let mut queue: BTreeMap<(Vec<Number>, bool, usize), Entry> = BTreeMap::new();
-        queue.insert((self.rank(&first), true, 0), Entry::Solved(Box::new((space, first))));
-        let (mut plans, mut serial) = (Vec::new(), 0);
-        while let Some(((rank, _, number), entry)) = queue.pop_last().filter(|_| plans.len() < count) {
-            match entry {
-                Entry::Solved(solved) => {
-                    plans.push(solved.1.clone());
-                    let parent = std::rc::Rc::new(*solved);
-                    for position in 0..=parent.1.choice.len() {
-                        serial += 1;
-                        queue.insert(
-                            (rank.clone(), false, serial),
-                            Entry::Unsolved(Part { parent: parent.clone(), position }),
-                        );
+    pub fn top_by_parts<Rank: Ord>(
+        &self,
+        space: Problem,
+        first: Scored,
+        count: usize,
+        best_in: &dyn Fn(&Problem) -> Settling<Option<Scored>>,
+        rank_of: &dyn Fn(&Scored) -> Settling<Rank>,
+    ) -> Result<(Vec<Scored>, bool)> {
+        let mut plans = Vec::new();
+        let take_all = || {
+            // A part waits under its parent's rank, and is solved only if it comes to the front.
+            let (mut queue, mut serial) = (BTreeMap::new(), 0);
+            queue.insert((Rc::new(rank_of(&first)?), true, serial), Entry::Solved(Box::new((space, first))));
+            while let Some(((rank, _, number), entry)) = queue.pop_last().filter(|_| plans.len() < count) {
+                match entry {
+                    Entry::Solved(solved) => {
+                        plans.push(solved.1.clone());
+                        let parent = Rc::new(*solved);
+                        for position in 0..=parent.1.choice.len() {
+                            serial += 1;
+                            queue.insert(
+                                (rank.clone(), false, serial),
+                                Entry::Unsolved(Part { parent: parent.clone(), position }),
+                            );
+                        }
                     }
-                }
-                Entry::Unsolved(part) => {
-                    let space = self.space_of(&part)?;
-                    let best = self.best(&space, &stages)?;
-                    if best.is_stopped || self.budget.is_spent() {
-                        return Ok((plans, false));
-                    }
-                    if let Some(plan) = best.counts.map(|counts| self.checked(&counts)).transpose()? {
-                        queue.insert((self.rank(&plan), true, number), Entry::Solved(Box::new((space, plan))));
+                    Entry::Unsolved(_) if self.budget.is_spent() => return Err(Interruption::Stopped),
+                    Entry::Unsolved(part) if part.is_empty() => {}
+                    Entry::Unsolved(part) => {
+                        let space = self.space_of(&part)?;
+                        if let Some(plan) = best_in(&space)? {
+                            queue.insert(
+                                (Rc::new(rank_of(&plan)?), true, number),
+                                Entry::Solved(Box::new((space, plan))),
+                            );
+                        }
                     }
                 }
             }
+            Ok(())
+        };
+        match take_all() {
+            Err(Interruption::Mistake(mistake)) => Err(mistake),
+            ending => Ok((plans, ending.is_ok())),
         }
-        Ok((plans, true))
     }
 
     fn space_of(&self, part: &Part) -> Result<Problem> {

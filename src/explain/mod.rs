@@ -1,6 +1,7 @@
 //! Questions about a plan, each answered by solving again: why, what if, at what cost, and is mine any good.
 
 mod audit;
+mod contested;
 mod frontier;
 mod overview;
 mod plan_file;
@@ -8,6 +9,7 @@ mod sweep;
 mod why;
 
 pub(crate) use audit::{Audit, Broken, audit};
+pub(crate) use contested::{Contested, contested};
 pub(crate) use frontier::{Frontier, frontier};
 pub(crate) use overview::{Overview, overview};
 pub(crate) use plan_file::read_plan;

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use crate::base::{Result, unknown_option};
-use crate::decide::Pin;
+use crate::decide::{Interruption, Pin};
 use crate::outcome::{Outcome, Plan, Settlement, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
-use crate::tiebreak::Interruption;
 
 pub(crate) struct Why {
     pub option: String,

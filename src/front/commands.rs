@@ -73,6 +73,19 @@ impl Commands<'_> {
         Ok(if why.reversed.is_some_and(|reversed| reversed.stopped) { Exit::Stopped } else { Exit::of(&why.best) })
     }
 
+    pub fn contested(&self, scenario: &Scenario) -> Result<Exit> {
+        self.output.warn(scenario.warnings());
+        let contested = self.watched(|settings, _| explain::contested(scenario, settings))?;
+        self.output.print(&match self.output.format {
+            Format::Text => explanations::contested(self.output.style, &contested),
+            Format::Json => self.output.json(&json::contested(&contested)),
+            Format::Csv => csv::contested(&contested),
+        });
+        self.remark_on(&contested.best);
+        let is_cut_short = !contested.is_complete && Exit::of(&contested.best) == Exit::Done;
+        Ok(if is_cut_short { Exit::Stopped } else { Exit::of(&contested.best) })
+    }
+
     pub fn sweep(
         &self,
         range: &Range,

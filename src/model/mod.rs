@@ -1,4 +1,4 @@
-//! A compiled scenario in exact integers, and the checker for its plans. Nothing here depends on another module.
+//! A compiled scenario in exact integers, and the checker for its plans.
 
 mod atom;
 mod check;
@@ -15,6 +15,7 @@ mod queues;
 mod rows;
 mod rules;
 mod table;
+mod tiebreaks;
 mod tuples;
 
 pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unescape};
@@ -32,6 +33,7 @@ pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
 pub(crate) use table::{Column, Table};
+pub(crate) use tiebreaks::{Aspect, Block};
 pub(crate) use tuples::{Lists, Tuples};
 
 /// Options, attributes and rules are numbered in the order they were declared.

@@ -1,10 +1,12 @@
 //! What solving gives.
 
+mod candidate;
 mod change;
 mod plan;
 
 use std::time::Duration;
 
+pub use candidate::Candidate;
 pub(crate) use change::Change;
 pub(crate) use plan::Stretch;
 pub use plan::{Bent, Chosen, Key, Plan, Turn};
@@ -57,7 +59,7 @@ pub struct Outcome {
     pub stopped: bool,
     /// If the solve ended because the plan was near enough to the best, the share that was asked for.
     pub gap: Option<Number>,
-    /// The ties, if they were listed.
+    /// The ties, if they were listed or settled.
     pub ties: Option<Ties>,
     /// Why there is no valid plan, if there is none.
     pub conflict: Option<Conflict>,
@@ -75,6 +77,9 @@ pub struct Ties {
     pub found: usize,
     /// Whether that is all of them.
     pub complete: bool,
+    /// Whether the first plan is proven to be the one that the tie-break rules choose, however many plans tie.
+    pub exact: bool,
+    pub(crate) has_rules: bool,
     pub(crate) settlement: Settlement,
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::Rule;
-use crate::model::{Bend, Choice, Content, Linear, Model, NamedAmount, Number, Resource, Run};
+use crate::model::{Atom, Bend, Choice, Content, Linear, Model, NamedAmount, Number, Resource, Run};
 
 /// A choice of options that keeps every rule, or bends those that may bend. Cloning it is cheap.
 #[derive(Clone)]
@@ -53,6 +53,15 @@ pub enum Key {
     Number(Number),
     /// Such as the `saw` in `buy["saw"]`.
     Text(String),
+}
+
+impl Key {
+    pub(super) fn of(model: &Model, key: Atom) -> Key {
+        match model.pool.content(key) {
+            Content::Number(number) => Key::Number(number),
+            _ => Key::Text(model.pool.plain(key)),
+        }
+    }
 }
 
 /// One turn of an option in its queue.
@@ -155,14 +164,10 @@ impl Plan {
 
     pub(crate) fn describe(&self, option: u32, count: i64) -> Chosen {
         let model = self.model();
-        let key = |&key| match model.pool.content(key) {
-            Content::Number(number) => Key::Number(number),
-            _ => Key::Text(model.pool.plain(key)),
-        };
         Chosen {
             option: model.option_name(option),
             family: model.pool.plain(model.options.head(option)),
-            keys: model.options.keys(option).iter().map(key).collect(),
+            keys: model.options.keys(option).iter().map(|&key| Key::of(model, key)).collect(),
             count: whole_count(model.quantity(option, count)),
             quantity: model.quantity(option, count),
         }

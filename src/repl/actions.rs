@@ -41,6 +41,10 @@ pub(super) fn ties(session: &mut Session, _: &str) -> Result<()> {
     solve_with(session, Commands { settings: commands.settings.all_ties(), ..commands })
 }
 
+pub(super) fn contested(session: &mut Session, _: &str) -> Result<()> {
+    session.commands().contested(&session.scenario()?).map(drop)
+}
+
 pub(super) fn top(session: &mut Session, count: &str) -> Result<()> {
     let count =
         count.parse().ok().filter(|&count| count > 0).ok_or_else(|| misread(count, "give a count, as in `:top 3`"))?;

@@ -41,9 +41,16 @@ const fn command(
 const SOLVERS: Takes = Takes::Word(&["auto", "knapsack", "cut", "assignment", "flow", "search", "mip"]);
 const KINDS: Takes = Takes::WordOrFile(&["divisions", "contest", "orders", "features"]);
 
-pub(super) static COMMANDS: [Command; 28] = [
+pub(super) static COMMANDS: [Command; 29] = [
     command("solve", "", Takes::Nothing, "Solve, and show what changed since the last plan", actions::solve),
     command("ties", "", Takes::Nothing, "List every tied best plan", actions::ties),
+    command(
+        "contested",
+        "",
+        Takes::Nothing,
+        "Show which options are in every best plan, in some and in none",
+        actions::contested,
+    ),
     command("top", "K", Takes::Text, "List the K best plans", actions::top),
     command("why", "OPTION", Takes::Option, "Show what reversing this decision costs", actions::why),
     command(

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::listing::attributes_of;
 use crate::base::printable;
 use crate::compile::Setting;
-use crate::explain::{Audit, Frontier, Overview, Sweep, Why};
+use crate::explain::{Audit, Contested, Frontier, Overview, Sweep, Why};
 use crate::model::{Atom, Content, Model, Number, fold_name};
 use crate::outcome::{Change, Plan, Status};
 
@@ -153,6 +153,16 @@ pub(crate) fn why(why: &Why) -> String {
     let Some(conflict) = &reversed.conflict else { return changes(why.best.plans.first(), reversed.plans.first()) };
     let mut sheet = Sheet::new(["line", "rule"]);
     conflict.rules.iter().for_each(|rule| sheet.row([rule.line.to_string(), text(&super::text::rule_cells(rule)[1])]));
+    sheet.finish()
+}
+
+pub(crate) fn contested(contested: &Contested) -> String {
+    let mut sheet = Sheet::new(["option", "taken"]);
+    for (word, options) in
+        [("always", &contested.always), ("sometimes", &contested.sometimes), ("never", &contested.never)]
+    {
+        options.iter().for_each(|&option| sheet.row([text(&contested.model.option_name(option)), word.into()]));
+    }
     sheet.finish()
 }
 

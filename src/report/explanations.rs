@@ -5,7 +5,7 @@ use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use super::text::{self, comparison, rule_cells};
 use crate::base::plural;
-use crate::explain::{Audit, Broken, Overview, Why};
+use crate::explain::{Audit, Broken, Contested, Overview, Why};
 use crate::model::Model;
 use crate::outcome::{Outcome, Proof, Status};
 
@@ -27,7 +27,7 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
             (None, None) => format!(
                 "{reversal} loses nothing: it is a tie. No rule settled it; add a `then` objective or a `tiebreak`."
             ),
-            (None, Some(ties)) if !ties.complete => {
+            (None, Some(ties)) if !ties.exact => {
                 format!("{reversal} loses nothing: it is a tie, and the list of ties was cut short.")
             }
             _ => format!("{reversal} loses nothing: it is a tie. {}", text::settled(settlement)),
@@ -60,6 +60,31 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
         (None, conflict) => conflict.iter().for_each(|conflict| text::conflict(&mut page, conflict)),
     }
     numeric_note(&mut page, [&why.best, reversed]);
+    page.finish()
+}
+
+pub(crate) fn contested(style: Style, contested: &Contested) -> String {
+    const NAMES_ON_TERMINAL: usize = 20;
+    if contested.best.status != Status::Optimal {
+        return text::summary(&contested.best);
+    }
+    let mut page = Page::new(style);
+    match (contested.is_complete, contested.sometimes.len()) {
+        (false, _) => page.toned(Tone::Doubtful, "Stopped early: more options may be contested than are shown."),
+        (true, 0) => page.toned(Tone::Good, "No option is contested: every best plan takes the same ones."),
+        (true, count) => page.toned(Tone::Good, format!("Ties affect {}.", plural(count, "option"))),
+    }
+    super::plan::objectives(&mut page, &contested.best.plans[0]);
+    let classes = [("every", &contested.always), ("some", &contested.sometimes), ("no", &contested.never)];
+    for (word, options) in classes.into_iter().filter(|(_, options)| !options.is_empty()) {
+        let plans = if word == "some" { "plans" } else { "plan" };
+        page.gap();
+        page.toned(Tone::Strong, format!("In {word} best {plans}: {}", plural(options.len(), "option")));
+        let shown = options.len().min(style.room(NAMES_ON_TERMINAL));
+        options[..shown].iter().for_each(|&option| page.line(format!("  {}", contested.model.option_name(option))));
+        page.left_out(options.len(), shown, "option");
+    }
+    numeric_note(&mut page, [&contested.best]);
     page.finish()
 }
 

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use crate::base::{Diagnostic, steers_terminal};
 use crate::compile::Setting;
-use crate::explain::{Audit, Broken, Frontier, Overview, Point, Sweep, Why};
+use crate::explain::{Audit, Broken, Contested, Frontier, Overview, Point, Sweep, Why};
 use crate::model::{Model, Number, Objective, Score};
 use crate::outcome::{Change, Chosen, Conflict, Key, Outcome, Plan, Rule, Status, Turn};
 
@@ -174,7 +174,7 @@ pub(crate) fn outcome<'a>(outcome: &'a Outcome, warnings: &'a [Diagnostic], comp
     let seconds = |time: Duration| time.as_micros() as f64 / 1e6;
     let ties = outcome.ties.as_ref().map(|ties| {
         let scores = ties.settlement.scores.as_ref().map(|(winner, second)| [winner, second]);
-        object! { found: ties.found, complete: ties.complete; decided_by: ties.settlement.rule.as_ref(), scores: scores }
+        object! { found: ties.found, complete: ties.complete, exact: ties.exact; decided_by: ties.settlement.rule.as_ref(), scores: scores }
     });
     let (conflict, warnings) = (outcome.conflict.as_ref(), warnings.iter().chain(&outcome.warnings).map(diagnostic));
     object! {
@@ -218,8 +218,21 @@ pub(crate) fn why(why: &Why) -> impl Serialize {
         status: if why.best.stopped || last.stopped || last.gap.is_some() { Status::Feasible } else { why.best.status },
         proof: if why.best.proof == last.proof { last.proof } else { crate::outcome::Proof::Numeric };
         decided_by: why.tie.as_ref().and_then(|tie| tie.rule.as_ref()),
+        scores: why.tie.as_ref().and_then(|tie| tie.scores.as_ref()),
         minimal: last.conflict.as_ref().map(|conflict| conflict.minimal),
         remedies: last.conflict.as_ref().map(remedies)
+    }
+}
+
+pub(crate) fn contested(contested: &Contested) -> impl Serialize {
+    fn names<'a>(model: &'a Model, options: &'a [u32]) -> impl Serialize + 'a {
+        Stream(move || options.iter().map(move |&option| model.option_name(option)))
+    }
+    let Contested { model, always, sometimes, never, is_complete, best } = contested;
+    object! {
+        always: names(model, always), sometimes: names(model, sometimes), never: names(model, never),
+        complete: is_complete, status: best.status, proof: best.proof;
+        conflict: best.conflict.as_ref().map(rules)
     }
 }
 

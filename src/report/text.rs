@@ -39,6 +39,12 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
         page.line(match (ties.found, ties.complete) {
             (1, true) => "Ties: none. This is the only best plan.".to_owned(),
             (found, true) => format!("Ties: {found} plans are equally good. {}", settled(&ties.settlement)),
+            _ if ties.exact => {
+                format!("Ties: settled exactly, without listing them all. {}", settled(&ties.settlement))
+            }
+            (found, false) if ties.has_rules => {
+                format!("Ties: {found} of them were compared. {}", settled(&ties.settlement))
+            }
             (found, false) => {
                 format!("Ties: the list was cut short, and has only the first {found}. {}", settled(&ties.settlement))
             }
@@ -76,6 +82,15 @@ pub(crate) fn bent(plan: &Plan) -> Option<String> {
 
 fn verdict(page: &mut Page, outcome: &Outcome) {
     match (outcome.status, outcome.proof) {
+        (Status::Optimal, proof) if outcome.ties.as_ref().is_some_and(|ties| ties.has_rules && !ties.exact) => {
+            let how = if proof == Proof::Numeric { " (a numeric proof)" } else { "" };
+            page.toned(
+                Tone::Doubtful,
+                format!(
+                    "The objectives are proven best{how}, but the tie-break is not: it saw only some of the tied plans."
+                ),
+            );
+        }
         (Status::Optimal, Proof::Exact) => page.toned(Tone::Good, "Optimal: proven best in exact arithmetic."),
         (Status::Optimal, Proof::Numeric) => {
             page.toned(Tone::Good, "Optimal: checked exactly, and proven best in floating point (a numeric proof).");

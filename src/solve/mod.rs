@@ -1,21 +1,30 @@
 //! Solving a scenario: the best plan, then its ties or runners-up, then the user's say.
 
+mod beyond_cap;
+mod plans;
+mod winners;
+
 use std::time::Instant;
+
+use plans::Plans;
 
 use crate::base::{Diagnostic, Error};
 use crate::conflict;
 use crate::decide::{Decider, Ranked, Scored, Stage};
-use crate::outcome::{Outcome, Plan, Proof, Settlement, Status, Ties};
+use crate::outcome::{Outcome, Plan, Proof, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
-use crate::solvers::{Budget, Listing, Solver};
-use crate::tiebreak::{Interruption, Judges};
-
-const MAX_TIES: usize = 10_000;
+use crate::solvers::{Budget, Solver};
+use crate::tiebreak::Judges;
 
 impl Scenario {
     /// Finds the best plan. That there is none, or that time ran out, is an [`Outcome`] and not an error.
     pub fn solve(&self, settings: &Settings) -> Result<Outcome, Error> {
+        self.solve_ranked(settings).map(|(outcome, _)| outcome)
+    }
+
+    /// The same, with what is needed to go on to the plans that tie.
+    pub(crate) fn solve_ranked(&self, settings: &Settings) -> Result<(Outcome, Ranked), Error> {
         let (started, budget) = (Instant::now(), settings.budget());
         let judges = self.judges(settings, budget)?;
         let mut decider = self.decider(settings, budget);
@@ -45,8 +54,7 @@ impl Scenario {
         };
         match (outcome.status, best) {
             (Status::Optimal, Some(best)) => {
-                // The runners-up must be in their true order.
-                decider.gap = None;
+                decider.turn_to_ties();
                 Plans { scenario: self, settings, decider: &decider, judges: &judges }.add(
                     &mut ranked,
                     best,
@@ -70,11 +78,13 @@ impl Scenario {
             outcome.warnings.push(warning.hint("`--solver search` needs little memory, though it may need long"));
         }
         outcome.elapsed = started.elapsed();
-        Ok(outcome)
+        Ok((outcome, ranked))
     }
 
     pub(crate) fn decider<'a>(&'a self, settings: &Settings, budget: Budget<'a>) -> Decider<'a> {
-        Decider::new(&self.model, &self.base, settings.solver, budget)
+        let mut decider = Decider::new(&self.model, &self.base, settings.solver, budget);
+        decider.most_ties = settings.max_ties.unwrap_or(decider.most_ties);
+        decider
     }
 
     pub(crate) fn judges(&self, settings: &Settings, budget: Budget) -> Result<Judges, Error> {
@@ -95,87 +105,5 @@ impl Ranked {
             (false, false) => Status::Infeasible,
             (false, true) => Status::Unknown,
         }
-    }
-}
-
-/// Works out which plans to give, once one is proven best.
-struct Plans<'a> {
-    scenario: &'a Scenario,
-    settings: &'a Settings,
-    decider: &'a Decider<'a>,
-    judges: &'a Judges,
-}
-
-impl Plans<'_> {
-    fn add(&self, ranked: &mut Ranked, best: Scored, outcome: &mut Outcome) -> Result<(), Error> {
-        let wanted = if self.settings.all_ties { usize::MAX } else { self.settings.top.unwrap_or(1) };
-        if self.settings.all_ties || !self.judges.is_empty() {
-            let most = self.settings.max_ties.unwrap_or(MAX_TIES);
-            let (tied, listing) = self.decider.ties(ranked, most)?;
-            outcome.stopped |= listing == Listing::Stopped;
-            let tied = if tied.is_empty() { vec![best.clone()] } else { tied };
-            let settlement;
-            (outcome.plans, settlement) = self.ordered(tied, wanted, outcome)?;
-            let (found, complete) = (outcome.plans.len(), listing == Listing::Complete);
-            outcome.ties = Some(Ties { found, complete, settlement });
-            outcome.warnings.extend((!complete).then(|| self.cut_short(found, listing)));
-        }
-        if let Some(count) = self.settings.top.filter(|&count| count > outcome.plans.len() && !outcome.stopped) {
-            self.add_runners_up(ranked, best, count, outcome)?;
-        }
-        outcome.plans.truncate(wanted);
-        Ok(())
-    }
-
-    fn add_runners_up(&self, ranked: &Ranked, best: Scored, count: usize, outcome: &mut Outcome) -> Result<(), Error> {
-        let (mut plans, is_proven) = self.decider.top(ranked, best, count)?;
-        if outcome.ties.is_none() {
-            outcome.plans.clear();
-        }
-        let listed: std::collections::HashSet<_> = outcome.plans.iter().map(|plan| plan.choice().clone()).collect();
-        plans.retain(|plan| !listed.contains(&plan.choice));
-        for class in plans.chunk_by(|a, b| a.scores == b.scores) {
-            let (ordered, _) = self.ordered(class.to_vec(), class.len(), outcome)?;
-            outcome.plans.extend(ordered);
-        }
-        if !is_proven {
-            outcome.stopped = true;
-            outcome.warnings.push(Diagnostic::warning(format!("stopped after the {} best plans", outcome.plans.len())));
-        }
-        Ok(())
-    }
-
-    fn ordered(
-        &self,
-        tied: Vec<Scored>,
-        wanted: usize,
-        outcome: &mut Outcome,
-    ) -> Result<(Vec<Plan>, Settlement), Error> {
-        let plans: Vec<Plan> = tied.into_iter().map(|plan| self.scenario.plan(plan)).collect();
-        match self.judges.order(&plans, wanted) {
-            Ok(ordered) => Ok(ordered),
-            Err(Interruption::Mistake(mistake)) => Err(mistake),
-            Err(Interruption::Stopped) => {
-                outcome.stopped = true;
-                outcome.warnings.push(Diagnostic::warning(
-                    "stopped before the tie-break script had finished, so it decided nothing",
-                ));
-                Ok((plans, Settlement::default()))
-            }
-        }
-    }
-
-    fn cut_short(&self, found: usize, listing: Listing) -> Diagnostic {
-        let effect = if self.judges.is_empty() {
-            format!("the list has only {found}")
-        } else {
-            format!("the tie-break chose among only {found}")
-        };
-        match listing {
-            Listing::Stopped => Diagnostic::warning(format!("stopped before all tied plans were found: {effect}")),
-            _ => Diagnostic::warning(format!("there are more tied plans than the cap: {effect}"))
-                .hint("`--max-ties N` lists more"),
-        }
-        .hint("a `then maximize …` objective settles ties exactly, at any size")
     }
 }

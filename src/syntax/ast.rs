@@ -71,7 +71,7 @@ pub(crate) enum StatementKind {
     Require(Expr),
     Objective(Goal),
     TiebreakFile(Name),
-    TiebreakBlock(Span),
+    TiebreakBlock(crate::model::Block),
     For { loops: Loops, body: Vec<Statement> },
     If { branches: Vec<(Expr, Vec<Statement>)>, otherwise: Vec<Statement> },
 }

@@ -5,6 +5,7 @@ use super::expressions::comparator;
 use super::{Builder, Pair, Parts, Rule, span};
 use crate::base::{Result, Span};
 use crate::model::Number;
+use crate::model::{Aspect, Block};
 
 impl Builder<'_> {
     pub(super) fn statements<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) -> Result<Vec<Statement>> {
@@ -40,10 +41,7 @@ impl Builder<'_> {
             },
             Rule::require => StatementKind::Require(self.expression(parts.after(1))?),
             Rule::objective => self.objective(&mut parts, &mut label)?,
-            Rule::tiebreak => match parts.after(1) {
-                file if file.as_rule() == Rule::text => StatementKind::TiebreakFile(self.text(file)),
-                block => StatementKind::TiebreakBlock(raw_body(block)),
-            },
+            Rule::tiebreak => self.tiebreak(&mut parts)?,
             Rule::for_loop => StatementKind::For {
                 loops: self.loops(parts.next())?,
                 body: self.statements(parts.next().into_inner())?,
@@ -59,6 +57,25 @@ impl Builder<'_> {
             return Err(error.hint("put the limit before `else`: `resource hours <= 40 else { cost: 35 }`"));
         }
         Ok(Statement { kind, span: whole, per, bend, label: label.or(self.label(&mut parts)?) })
+    }
+
+    fn tiebreak(&mut self, parts: &mut Parts) -> Result<StatementKind> {
+        let first = parts.after(1);
+        let (aspect, body) = match first.as_rule() {
+            Rule::text => return Ok(StatementKind::TiebreakFile(self.text(first))),
+            Rule::kw_by => {
+                let word = parts.next();
+                let aspect =
+                    Aspect::ALL.into_iter().find(|aspect| aspect.name() == word.as_str()).ok_or_else(|| {
+                        let error =
+                            self.source.error(span(&word), format!("a tie cannot be broken by `{}`", word.as_str()));
+                        error.hint("write `by weight`, `by priority` or `by share`")
+                    })?;
+                (Some(aspect), parts.next())
+            }
+            _ => (None, first),
+        };
+        Ok(StatementKind::TiebreakBlock(Block { body: raw_body(body), aspect }))
     }
 
     fn label(&mut self, parts: &mut Parts) -> Result<Option<Box<Expr>>> {

@@ -127,7 +127,7 @@ impl Iterator for Tokens<'_> {
             {
                 self.mode = Mode::TableRows
             }
-            (TokenKind::Sign('{'), ("tiebreak", 1)) => self.mode = Mode::Rhai,
+            (TokenKind::Sign('{'), ("tiebreak", 1..=3)) => self.mode = Mode::Rhai,
             (TokenKind::Sign('}'), _) => self.mode = Mode::Code,
             _ => {}
         }

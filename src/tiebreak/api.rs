@@ -5,24 +5,22 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rhai::{Array, Dynamic, Engine, EvalAltResult, Map, NativeCallContext};
+use rhai::{Array, Dynamic, Engine, Map, NativeCallContext};
 use rust_decimal::Decimal;
-use sha2::{Digest, Sha256};
 
-use super::sandbox::{Halt, Watch};
+use super::draws;
+use super::watch::{Halt, Thrown, Watch};
 use crate::base::{Diagnostic, Result, did_you_mean, unknown_option};
 use crate::model::{Atom, Constant, Content, Model, Number, Resource};
 use crate::outcome::Plan;
 
-pub(super) const NAMES: [&str; 7] = ["has", "count", "total", "slack", "param", "table", "lottery"];
+pub(super) const NAMES: [&str; 8] = ["has", "count", "total", "slack", "param", "table", "lottery", "draw"];
 
-type Thrown<T> = std::result::Result<T, Box<EvalAltResult>>;
-
-/// A chosen option.
-#[derive(Clone)]
-struct Taken {
-    option: u32,
-    count: i64,
+/// An option, and its count if it is seen as part of a plan.
+#[derive(Clone, PartialEq)]
+pub(super) struct Taken {
+    pub option: u32,
+    pub count: Option<i64>,
 }
 
 /// The scenario as scripts see it. Scripts ask for the same names on every plan, so each is looked up once.
@@ -60,7 +58,7 @@ pub(super) fn register(engine: &mut Engine, model: &Arc<Model>, watch: &Rc<Watch
         engine.register_get(name, move |call: NativeCallContext, plan: &mut Plan| api.thrown(&call, function(plan)));
     };
     of_plan("chosen", |plan| {
-        Ok(plan.choice().iter().map(|(option, count)| Dynamic::from(Taken { option, count })).collect())
+        Ok(plan.choice().iter().map(|(option, count)| Dynamic::from(Taken { option, count: Some(count) })).collect())
     });
     of_plan("objectives", |plan| plan.objectives().into_iter().map(amount).collect());
     of_plan("schedule", schedule);
@@ -73,7 +71,12 @@ pub(super) fn register(engine: &mut Engine, model: &Arc<Model>, watch: &Rc<Watch
     };
     of_option("name", |api, taken| Ok(api.model.option_name(taken.option).into()));
     of_option("family", |api, taken| Ok(api.model.pool.plain(api.model.options.head(taken.option)).into()));
-    of_option("count", |api, taken| api.counted(std::iter::once((taken.option, taken.count))));
+    of_option("count", |api, taken| {
+        let unknown = || {
+            Diagnostic::error("an option has no count here").hint("speak of one unit; Allot multiplies by the count")
+        };
+        api.counted(std::iter::once((taken.option, taken.count.ok_or_else(unknown)?)))
+    });
     of_option("keys", |api, taken| {
         api.model
             .options
@@ -98,7 +101,9 @@ pub(super) fn register(engine: &mut Engine, model: &Arc<Model>, watch: &Rc<Watch
             plan.chosen().map(|chosen| chosen.option).collect::<Vec<_>>().join(", ")
         });
     }
-    engine.register_fn("lottery", |plan: &mut Plan, seed: Dynamic| lottery(plan, &seed));
+    engine.register_fn("==", |first: &mut Taken, second: Taken| *first == second);
+    engine.register_fn("!=", |first: &mut Taken, second: Taken| *first != second);
+    register_draws(engine, &api);
     engine.register_indexer_get(move |call: NativeCallContext, taken: &mut Taken, name: &str| {
         let value = api.attribute(name).map(|attribute| api.model.value(taken.option, attribute));
         api.thrown(&call, value.and_then(|value| value.map_or(amount(Number::ZERO), |atom| api.value(atom))))
@@ -108,7 +113,10 @@ pub(super) fn register(engine: &mut Engine, model: &Arc<Model>, watch: &Rc<Watch
 /// Amounts are decimals, even whole ones, so that dividing them never truncates.
 fn amount(number: Number) -> Result<Dynamic> {
     let decimal = |whole: i128| Decimal::try_from_i128_with_scale(whole, 0).ok();
-    let exact = || decimal(number.numerator())?.checked_div(decimal(number.denominator())?);
+    let exact = || match number.as_whole() {
+        Some(whole) => decimal(whole),
+        None => decimal(number.numerator())?.checked_div(decimal(number.denominator())?),
+    };
     let value = exact().or_else(|| number.to_decimal(28).parse().ok());
     value
         .map(Dynamic::from_decimal)
@@ -132,15 +140,30 @@ fn schedule(plan: &Plan) -> Result<Array> {
     plan.schedule().map(row).collect()
 }
 
-/// The first 8 bytes of the SHA-256 of the seed and the plan's sorted lines, as 18 decimal places.
-fn lottery(plan: &Plan, seed: &Dynamic) -> Decimal {
-    let mut lines: Vec<String> =
-        plan.chosen().map(|chosen| format!("{} {}\n", chosen.option, chosen.quantity)).collect();
-    lines.sort();
-    let seed = seed.as_decimal().map_or_else(|_| seed.to_string(), |seed| seed.normalize().to_string());
-    let digest = Sha256::digest(format!("{seed}\n{}", lines.concat()));
-    let draw = digest.iter().take(8).fold(0_u128, |draw, &byte| draw << 8 | u128::from(byte));
-    Decimal::new(((draw * 10_u128.pow(18)) >> 64) as i64, 18)
+fn register_draws(engine: &mut Engine, api: &Rc<Api>) {
+    let drawn = |seed: &str, key: &str| Decimal::new(draws::digits(seed, key), draws::PLACES);
+    let (for_plans, for_keys) = (api.clone(), api.clone());
+    engine.register_fn("lottery", move |plan: &mut Plan, seed: Dynamic| {
+        let seed = as_text(&seed);
+        for_plans.watch.lottery_seed.borrow_mut().get_or_insert_with(|| seed.clone());
+        drawn(&seed, &draws::plan_key(plan))
+    });
+    engine.register_fn("draw", move |call: NativeCallContext, seed: Dynamic, key: Dynamic| -> Thrown<Decimal> {
+        if let Some(taken) = key.read_lock::<Taken>() {
+            return Ok(drawn(&as_text(&seed), &for_keys.model.option_name(taken.option)));
+        }
+        let key = if key.is_string() || key.is_decimal() {
+            as_text(&key)
+        } else {
+            call.call_native_fn::<rhai::ImmutableString>("to_string", (key,))?.into()
+        };
+        Ok(drawn(&as_text(&seed), &key))
+    });
+}
+
+/// A number has one spelling, whatever its type and its trailing zeros.
+pub(super) fn as_text(value: &Dynamic) -> String {
+    value.as_decimal().map_or_else(|_| value.to_string(), |number| number.normalize().to_string())
 }
 
 fn remembered<T: Clone>(

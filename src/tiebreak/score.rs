@@ -6,8 +6,13 @@ use std::fmt;
 use rhai::{Array, Dynamic};
 use rust_decimal::Decimal;
 
-pub(super) enum Score {
+use crate::model::Number;
+
+#[derive(Clone)]
+pub(crate) enum Score {
     Number(Decimal),
+    /// What a program gives, or a sum that may have more digits than a decimal holds.
+    Exact(Number),
     Truth(bool),
     Text(String),
     List(Vec<Score>),
@@ -15,7 +20,7 @@ pub(super) enum Score {
 
 impl Score {
     /// Fails with the name of a type that is no score.
-    pub fn new(value: Dynamic, depth: usize) -> Result<Score, &'static str> {
+    pub(super) fn new(value: Dynamic, depth: usize) -> Result<Score, &'static str> {
         let value = value.flatten();
         if let Ok(number) = value.as_int().map(Decimal::from).or_else(|_| value.as_decimal()) {
             return Ok(Score::Number(number));
@@ -41,6 +46,7 @@ impl Score {
     pub fn compare(&self, other: &Score) -> Option<Ordering> {
         match (self, other) {
             (Score::Number(a), Score::Number(b)) => Some(a.cmp(b)),
+            (Score::Exact(a), Score::Exact(b)) => Some(a.cmp(b)),
             (Score::Truth(a), Score::Truth(b)) => Some(a.cmp(b)),
             (Score::Text(a), Score::Text(b)) => Some(a.cmp(b)),
             (Score::List(a), Score::List(b)) => {
@@ -57,6 +63,7 @@ impl fmt::Display for Score {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Score::Number(number) => write!(formatter, "{}", number.normalize()),
+            Score::Exact(number) => write!(formatter, "{number}"),
             Score::Truth(truth) => write!(formatter, "{truth}"),
             Score::Text(text) => write!(formatter, "{text:?}"),
             Score::List(items) => {

@@ -45,7 +45,7 @@ fn scripts_see_the_plan_and_the_scenario() {
     assert_eq!(run.stderr, "x[3, \"k\"] x [3, \"k\"] 1 1.50 t\n1 3 4 [1]\n\"desk 0 2 7 31\"\n");
     assert_eq!(
         run.json()["ties"],
-        serde_json::json!({ "found": 3, "complete": true, "decided_by": "t.rhai", "scores": ["[0, 3]", "[0, 2]"] })
+        serde_json::json!({ "found": 3, "complete": true, "exact": true, "decided_by": "t.rhai", "scores": ["[0, 3]", "[0, 2]"] })
     );
 }
 
@@ -65,8 +65,8 @@ fn several_rules_apply_in_order() {
 fn a_capped_list_is_admitted_everywhere() {
     let folder = Folder::with_scenario(&format!("{ONE_OF_THREE}tiebreak {{ 1 }}"));
     let run = folder.run(&["s.allot", "--max-ties", "2"]);
-    run.assert_fails(0, &["chose among only 2", "`then maximize"]);
-    assert!(run.stdout.contains("only the first 2"));
+    run.assert_fails(0, &["chose among only some", "`then maximize"]);
+    assert!(run.stdout.contains("the tie-break is not") && !run.stdout.contains("Optimal"));
     assert_eq!(folder.json(&["s.allot", "--max-ties", "2"])["ties"]["complete"], false);
 }
 
@@ -86,12 +86,55 @@ fn the_sandbox_refuses_what_is_not_computing() {
         ("let all = [1]; loop { all += all }", "items in an array"),
         ("let all = []; all.pad(9999999999999, 0); 1", "items in an array"),
         ("let text = \"\"; text.pad(9999999999999, 'a'); 1", "bytes in a string"),
+        ("let text = \"a\"; text.pad(10, \"\"); 1", "padded with nothing"),
+        ("let text = \"a\"; text.pad(900000, \"a\"); text.replace(\"a\", text); 1", "bytes in a string"),
+        ("let text = \"a\"; text.pad(900000, \"a\"); text.replace('a', text); 1", "bytes in a string"),
+        (
+            "let all = []; all.pad(90000, 0); all.map(|n| { let own = []; own.pad(90000, 0); own }); 1",
+            "items in an array",
+        ),
+        ("let all = [1, 2]; all.pad(9223372036854775807, [1]); 1", "items in an array"),
+        ("tan(PI() / 2)", "`tan` has no value"),
+        ("let f = || 1; for i in 0..200000 { let g = f; f = || g.call(); } 1", "levels"),
+        ("let f = Fn(\"abs\"); loop { f = f.curry(f) }", "items in an array"),
+        ("let all = #{}; loop { all = #{ next: take(all) } }", "levels"),
+        ("let all = plan.chosen + plan.chosen; all.sort(|a, b| a.cots - b.cots); 1", "no attribute `cots`"),
+        ("let all = [1, 2]; all.sort(|a, b| \"a\"); 1", "the comparer gives"),
+        ("let all = [1, 1]; all.dedup(|a, b| a.nothing); 1", "nothing"),
+        ("[1, 2].filter(|n| n % 2).len()", "true or false"),
+        ("#{ a: 1 }.filter(|key, n| n).len()", "true or false"),
+        ("[1, 2].all(|n| n)", "true or false"),
         ("blob(9999999999999).len()", "limit"),
         ("let all = []; loop { all = [all] }", "limit"),
         ("let all = #{}; let n = 0; loop { n += 1; all[`${n}`] = n }", "limit"),
     ] {
         scripted(&format!("fn score(plan) {{ {body} }}")).assert_fails(1, &[phrase, "t.rhai:1:"]);
     }
+}
+
+#[test]
+fn natural_spellings_work_on_amounts() {
+    for (expression, value) in [
+        ("{ let all = [0.3, 0.1, 0.2]; all.sort(|a, b| a - b); all }", "[0.1, 0.2, 0.3]"),
+        ("{ let all = plan.chosen + plan.chosen; all.sort(|a, b| a.cost - b.cost); all.len() }", "2"),
+        ("[0.3, 0.1, 0.2].order(|a, b| a > b)", "[0.3, 0.2, 0.1]"),
+        ("switch plan.total(\"value\") { 1 => \"one\", _ => \"other\" }", "one"),
+        ("switch plan.total(\"value\") + 1 { 1 | 2.0 => switch -0.5 * 4 { -2.00 => \"two\" }, 2.5 => 0 }", "two"),
+        ("`${switch 2.50 { 2.5 => \"half\", _ => 0 }}`", "half"),
+        ("{ let all = plan.chosen + plan.chosen; all.dedup(); all.len() }", "1"),
+        ("[5, 6, 7].filter(|n, at| at > 0).map(|| this + 1)", "[7, 8]"),
+        ("[5, 6, 7].find(|n| if n > 5 { true }, -1)", "7"),
+        ("{ const ALL = [1, 2]; ALL.filter(|n| n > 1).len() + ALL.map(|n| n).len() }", "3"),
+        ("{ let f; f = |n| if n < 2 { 1 } else { n * f.call(n - 1) }; sqrt(4.0) }", "2.0000000000000000000000000000"),
+    ] {
+        let run = scripted(&format!("fn score(plan) {{ print({expression}); 1 }}"));
+        assert_eq!(
+            run.stderr.lines().next().map(|line| line.trim_end_matches(['0', '.'])),
+            Some(value.trim_end_matches(['0', '.'])),
+            "{run:?}"
+        );
+    }
+    scripted("fn score(plan) { switch 1 { 1 => nothing } }").assert_fails(1, &["t.rhai:1:34"]);
 }
 
 #[test]
