@@ -4,6 +4,7 @@ mod case;
 mod explanations;
 mod generate;
 mod solvers;
+mod tiebreaks;
 
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("ALLOT_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())

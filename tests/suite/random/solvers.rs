@@ -35,7 +35,7 @@ fn counts(case: &Case, plan: &Plan) -> Counts {
     counts
 }
 
-fn solved(case: &Case, settings: Settings) -> (Outcome, Vec<Counts>) {
+pub fn solved(case: &Case, settings: Settings) -> (Outcome, Vec<Counts>) {
     let outcome = Scenario::from_text(&case.text()).and_then(|scenario| scenario.solve(&settings));
     let outcome = outcome.unwrap_or_else(|error| panic!("{error}\n{}", case.text()));
     assert!(!outcome.stopped, "{}", case.text());
