@@ -9,6 +9,7 @@ import numpy as np
 
 import against_peers
 import promises
+import tiebreaks
 from maker import Maker
 from measure import Allot, Table
 from workloads import WORKLOADS
@@ -19,7 +20,7 @@ def main() -> int:
     parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--seeds", type=int, default=3, help="inputs for each workload (default 3)")
     parser.add_argument(
-        "--only", default="", help="just the workloads with this in their name, or `other`, or `public`"
+        "--only", default="", help="just the workloads with this in their name, or `other`, `tie-breaks` or `public`"
     )
     parser.add_argument("--highs", action="store_true", help="also build and show `--features highs`")
     parser.add_argument("--data", type=Path, help="a folder of public instances, with a cases.csv")
@@ -36,6 +37,8 @@ def main() -> int:
             against_peers.generated(allot, highs, chosen, makers)
         if options.only in ("", "other"):
             promises.all_of_them(allot, makers)
+        if options.only in ("", "tie-breaks"):
+            tiebreaks.all_of_them(allot, makers)
         if options.data and options.only in ("", "public"):
             against_peers.public(allot, options.data.resolve())
     print(f"\nTargets missed: {Table.missed}")

@@ -148,6 +148,8 @@ class Workload:
     is_general: bool = False
     # Whether to time the proof that the best plan is the only one.
     lists_ties: bool = False
+    # Whether a tie-break by weight is timed too.
+    is_structured: bool = False
     # What the peer's value is compared with.
     value: Callable[[Run], Fraction] = Run.value
 
@@ -165,21 +167,22 @@ WORKLOADS = [
         partial(orders, most_rent=5, most_price=5000, as_scenario=True),
         5,
         250,
+        is_structured=True,
         lists_ties=True,
     ),
     Workload("Divisions", divisions, 1 / 10, 64, lists_ties=True),
     Workload("Divisions, correlated", partial(divisions, is_correlated=True), 1 / 50, 256, lists_ties=True),
-    Workload("Divisions, 200", partial(divisions, count=200), 1 / 20, 256, lists_ties=True),
+    Workload("Divisions, 200", partial(divisions, count=200), 1 / 20, 256, is_structured=True, lists_ties=True),
     Workload("Features, few ties", partial(features, has_ties=False), 1, 32),
     Workload("Features, many ties", partial(features, has_ties=True), 1, 32),
-    Workload("Knapsack", partial(knapsack, is_correlated=False), 1 / 20, 64),
+    Workload("Knapsack", partial(knapsack, is_correlated=False), 1 / 20, 64, is_structured=True),
     Workload("Knapsack, correlated", partial(knapsack, is_correlated=True), 1 / 20, 256),
-    Workload("Shipping", flows.shipping, 1, 150),
+    Workload("Shipping", flows.shipping, 1, 150, is_structured=True),
     Workload("Shipping, from a grid", flows.shipping_grid, 1, 150),
-    Workload("Reviewers", flows.reviewers, 1, 200),
-    Workload("Students", flows.students, 1, 100, value=students_cost),
-    Workload("Queues", queues, 1 / 20, 64),
-    Workload("Matching", matching, 4, 150, lists_ties=True),
+    Workload("Reviewers", flows.reviewers, 1, 200, is_structured=True),
+    Workload("Students", flows.students, 1, 100, is_structured=True, value=students_cost),
+    Workload("Queues", queues, 1 / 20, 64, is_structured=True),
+    Workload("Matching", matching, 4, 150, is_structured=True, lists_ties=True),
     Workload("Staffing", staffing, 5, 256, is_general=True),
     Workload("Release", release, 5, 256, is_general=True),
 ]
