@@ -48,6 +48,7 @@ mod scenario;
 mod settings;
 mod solve;
 mod solvers;
+mod stored;
 mod syntax;
 mod tiebreak;
 

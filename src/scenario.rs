@@ -122,14 +122,8 @@ impl Loader {
             },
         };
         let tiebreaks = compiled.scripts.into_iter().map(load).collect();
-        let base = Arc::new(solvers::lower(&compiled.model));
-        Ok(Scenario {
-            model: Arc::new(compiled.model),
-            base,
-            tiebreaks,
-            warnings: compiled.warnings,
-            elapsed: started.elapsed(),
-            pin: None,
-        })
+        let model = Arc::new(compiled.model);
+        let base = Arc::new(solvers::lower(&model));
+        Ok(Scenario { model, base, tiebreaks, warnings: compiled.warnings, elapsed: started.elapsed(), pin: None })
     }
 }

@@ -1,15 +1,19 @@
 //! How to solve: limits, the solver, how many plans, and who decides ties.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 use std::sync::atomic::{self, AtomicBool};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::base::Source;
 use crate::model::Number;
 use crate::outcome::{Candidate, Plan};
 use crate::solvers::{Budget, Solver};
+use crate::stored::Earlier;
 use crate::tiebreak::{Host, Tiebreak};
+
+const USUAL_THREADS: usize = 4;
+static CORES: OnceLock<usize> = OnceLock::new();
 
 /// Stops a solve from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +42,8 @@ impl Cancel {
 
 pub(crate) type Watcher = Arc<dyn Fn(Option<Number>, Number) + Send + Sync>;
 
+type PlanListener = Arc<dyn Fn(&Plan) + Send + Sync>;
+
 /// Settings for [`Scenario::solve`](crate::Scenario::solve). By default: one best plan, with no time limit.
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -48,6 +54,9 @@ pub struct Settings {
     pub(crate) gap: Option<Number>,
     pub(crate) cancel: Cancel,
     pub(crate) solver: Option<Solver>,
+    pub(crate) threads: Option<usize>,
+    pub(crate) start: Option<Earlier>,
+    pub(crate) on_plan: Option<PlanListener>,
     pub(crate) all_ties: bool,
     pub(crate) top: Option<usize>,
     pub(crate) max_ties: Option<usize>,
@@ -85,6 +94,22 @@ impl Settings {
     /// Uses this solver, or fails if it does not fit.
     pub fn solver(self, solver: Solver) -> Settings {
         Settings { solver: Some(solver), ..self }
+    }
+
+    /// Uses at most this many threads, instead of one for each core up to four. Without a time limit, the plan is the
+    /// same for any number, and two are used at most.
+    pub fn threads(self, count: usize) -> Settings {
+        Settings { threads: Some(count.max(1)), ..self }
+    }
+
+    /// Begins the search from this plan, which may be one of another scenario, and need not be valid here.
+    pub fn start(self, plan: &Plan) -> Settings {
+        Settings { start: Some(Earlier::Plan(plan.clone())), ..self }
+    }
+
+    /// Receives each better plan as it is found, on the thread that solves. Tie-breaks come after the last.
+    pub fn on_plan(self, listener: impl Fn(&Plan) + Send + Sync + 'static) -> Settings {
+        Settings { on_plan: Some(Arc::new(listener)), ..self }
     }
 
     /// Gives every tied best plan.
@@ -158,6 +183,7 @@ impl Settings {
 
     pub(crate) fn budget(&self) -> Budget<'_> {
         let deadline = self.time_limit.and_then(|limit| self.started.unwrap_or_else(Instant::now).checked_add(limit));
-        Budget { deadline, cancel: &self.cancel.0, watcher: None, most_nodes: None, is_content: None }
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(USUAL_THREADS));
+        Budget::new(deadline, &self.cancel.0, self.threads.unwrap_or_else(|| *CORES.get_or_init(cores)))
     }
 }

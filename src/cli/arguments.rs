@@ -185,6 +185,12 @@ pub(super) struct Shared {
     /// Stop once the plan is proven to be this close to the best, such as 1%
     #[arg(long, value_name = "PERCENT", value_parser = gap)]
     pub gap: Option<Number>,
+    /// Use at most this many threads [default: one for each core, up to 4]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub threads: Option<u16>,
+    /// Begin the search from the plan in this file
+    #[arg(long, value_name = "PLAN")]
+    pub start: Option<PathBuf>,
     /// Decide ties with this Rhai script, in place of the scenario's; several apply in order
     #[arg(long, value_name = "FILE")]
     pub tiebreak: Vec<PathBuf>,

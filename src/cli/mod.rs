@@ -17,6 +17,7 @@ use crate::front::{Commands, Exit, Format, Interrupt, Output, read_input};
 use crate::repl;
 use crate::scenario::{Loader, Scenario};
 use crate::settings::Settings;
+use crate::stored::Earlier;
 use crate::tiebreak::Tiebreak;
 
 /// The whole of the `allot` program. It is not part of the library's API.
@@ -65,7 +66,7 @@ impl Command {
             }
             Command::Repl { file, shared } => {
                 let start = repl::Start { file: file.as_deref(), sets: &shared.set, scripts: &shared.tiebreak };
-                let commands = Commands { output, interrupt: &interrupt, settings: shared.limits_and_solver() };
+                let commands = Commands { output, interrupt: &interrupt, settings: shared.limits_and_solver()? };
                 repl::run(commands, shared.loader().inputs.limits, start)
             }
             Command::Check { file, plan: None, shared } => commands(shared)?.check(&shared.load(file)?),
@@ -117,16 +118,26 @@ impl Shared {
         self.loader().source(self.read(file)?, folder_of(file))
     }
 
-    fn limits_and_solver(&self) -> Settings {
+    fn limits_and_solver(&self) -> Result<Settings> {
+        let start = self.start.as_ref().map(|plan| self.read(plan).map(Earlier::File)).transpose()?;
+        let threads = self.threads.map(usize::from);
         let max_ties = self.max_ties.map(|most| most as usize);
         let gap = self.gap.filter(|gap| !gap.is_zero());
-        Settings { time_limit: self.time_limit, gap, solver: self.solver, max_ties, ..Settings::new() }
+        Ok(Settings {
+            time_limit: self.time_limit,
+            gap,
+            solver: self.solver,
+            max_ties,
+            threads,
+            start,
+            ..Settings::new()
+        })
     }
 
     fn settings(&self) -> Result<Settings> {
         let add = |settings: Settings, script: &std::path::PathBuf| {
             Ok(settings.with_tiebreak(Tiebreak::Script(self.read(script)?, None)))
         };
-        self.tiebreak.iter().try_fold(self.limits_and_solver(), add)
+        self.tiebreak.iter().try_fold(self.limits_and_solver()?, add)
     }
 }

@@ -26,7 +26,7 @@ pub(crate) use ties::{Contenders, Tied, sort_canonically};
 
 use crate::base::{Diagnostic, Result};
 use crate::model::{Choice, Linear, Model, Number, Score};
-use crate::solvers::{self, Budget, Misfit, Obstacle, Prepared, Problem, Solver, TooLarge};
+use crate::solvers::{self, Budget, Misfit, Obstacle, Prepared, Problem, Solver, Teller, TooLarge};
 
 const MOST_TIES: usize = 10_000;
 
@@ -55,6 +55,10 @@ pub(crate) struct Decider<'a> {
     pub base: &'a Problem,
     pub budget: Budget<'a>,
     pub watcher: Option<ProgressWatcher<'a>>,
+    /// Hears the plans that solves come to on their way.
+    pub teller: Option<Teller<'a>>,
+    /// The counts that a search begins from.
+    pub start: Option<&'a [i64]>,
     /// How near to its best each objective need be, as a share.
     pub gap: Option<Number>,
     /// The most tied plans that are listed.
@@ -95,6 +99,8 @@ impl<'a> Decider<'a> {
             base,
             budget,
             watcher: None,
+            teller: None,
+            start: None,
             gap: None,
             most_ties: MOST_TIES,
             forced,
@@ -114,7 +120,7 @@ impl<'a> Decider<'a> {
 
     /// Gets ready for ties and runners-up, which must be in their true order whatever was allowed for the first plan.
     pub fn turn_to_ties(&mut self) {
-        (self.gap, self.watcher) = (None, None);
+        (self.gap, self.watcher, self.teller, self.start) = (None, None, None, None);
         self.forced.take_if(|solver| *solver == Solver::Mip);
         // A search with a cap on its nodes never hands over to floating point.
         self.budget.most_nodes = Some(u64::MAX);

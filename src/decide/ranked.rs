@@ -176,6 +176,21 @@ impl Decider<'_> {
         Ok((fold.objectives, answer.open_bound.and_then(score)))
     }
 
+    /// A solve that was stopped early gives nothing worse than the plan that it began from.
+    pub fn fall_back_on_start(&self, ranked: &mut Ranked) {
+        let fits = |start: &&[i64]| {
+            (0..)
+                .zip(*start)
+                .all(|(option, count)| (self.base.ends(option).0..=self.base.ends(option).1).contains(count))
+        };
+        let rank = |counts: &[i64]| self.checked(counts).ok().map(|plan| self.rank(&plan));
+        if let Some(start) = self.start.filter(|_| ranked.is_stopped).filter(fits)
+            && rank(start) > ranked.counts.as_deref().and_then(rank)
+        {
+            ranked.counts = Some(self.model.completed(start.to_vec()));
+        }
+    }
+
     /// The best plan so far, checked, with its idle options dropped down to these least counts.
     pub fn plan(&self, ranked: &Ranked, least: &[i64]) -> Result<Option<Scored>> {
         let Some(counts) = &ranked.counts else { return Ok(None) };

@@ -1,6 +1,7 @@
 //! One solve: telling of its progress, ending it at the gap, and taking in its answer.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Decider, Ranked};
 use crate::base::{Diagnostic, Place, Result};
@@ -25,23 +26,29 @@ impl Decider<'_> {
         ranked: &mut Ranked,
         listener: Listener,
     ) -> Result<Answer> {
-        let (is_first, is_content, heard) = (ranked.solver.is_none(), Cell::new(false), Cell::new(i128::MAX));
+        let (is_first, is_content, heard) = (ranked.solver.is_none(), AtomicBool::new(false), Cell::new(i128::MAX));
+        let (content, set_content) =
+            (|| is_content.load(Ordering::Relaxed), |to| is_content.store(to, Ordering::Relaxed));
         let relay = |best: Option<i128>, bound: i128| {
-            if !is_content.get() && listener(best, bound) {
-                is_content.set(true);
+            if !content() && listener(best, bound) {
+                set_content(true);
                 heard.set(bound);
             }
         };
         let is_heard = self.gap.is_some() || self.watcher.is_some();
-        let budget = Budget { is_content: Some(&is_content), ..self.budget.watched_by(is_heard.then_some(&relay)) };
-        let mut answer = prepared.solve(cutoff, budget)?;
+        let budget = Budget {
+            is_content: Some(&is_content),
+            teller: self.teller,
+            ..self.budget.watched_by(is_heard.then_some(&relay))
+        };
+        let mut answer = prepared.solve_from(ranked.counts.as_deref().or(self.start), cutoff, budget)?;
         // On its way out, a solver may not get back to the bound that it had.
         let best = answer.best.as_ref().map_or(cutoff - 1, |best| best.value);
         answer.open_bound = answer.open_bound.map(|bound| bound.min(heard.get())).filter(|&bound| bound > best);
         // Only the plan that comes back counts, whatever was heard on the way.
         let returned = answer.best.as_ref().map(|best| best.value);
-        if is_content.get() && answer.open_bound.is_some_and(|bound| !listener(returned, bound)) {
-            is_content.set(false);
+        if content() && answer.open_bound.is_some_and(|bound| !listener(returned, bound)) {
+            set_content(false);
             answer = prepared.solve(cutoff, self.budget.watched_by(None))?;
         }
         self.relax();
@@ -58,10 +65,11 @@ impl Decider<'_> {
             });
         }
         if let Some(found) = &mut answer.best {
+            self.teller.inspect(|teller| teller(&found.counts));
             ranked.counts = Some(self.within_limits(self.model.completed(std::mem::take(&mut found.counts)))?);
         }
         ranked.is_numeric |= answer.is_numeric;
-        ranked.is_stopped = answer.open_bound.is_some() && !is_content.get();
+        ranked.is_stopped = answer.open_bound.is_some() && !content();
         Ok(answer)
     }
 

@@ -4,7 +4,6 @@ mod audit;
 mod contested;
 mod frontier;
 mod overview;
-mod plan_file;
 mod sweep;
 mod why;
 
@@ -12,6 +11,5 @@ pub(crate) use audit::{Audit, Broken, audit};
 pub(crate) use contested::{Contested, contested};
 pub(crate) use frontier::{Frontier, frontier};
 pub(crate) use overview::{Overview, overview};
-pub(crate) use plan_file::read_plan;
 pub(crate) use sweep::{Point, Range, Sweep, sweep};
 pub(crate) use why::{Why, why};

@@ -151,7 +151,7 @@ impl Commands<'_> {
 
     pub fn check_plan(&self, scenario: &Scenario, plan: &Path, limits: &crate::base::Limits) -> Result<Exit> {
         self.output.warn(scenario.warnings());
-        let counts = explain::read_plan(&super::read_input(plan, limits)?, &scenario.model, limits)?;
+        let counts = crate::stored::read_plan(&super::read_input(plan, limits)?, &scenario.model, limits)?;
         let audit = self.watched(|settings, _| explain::audit(scenario, settings, &counts))?;
         self.output.print(&match self.output.format {
             Format::Text => explanations::audit(self.output.style, &audit),

@@ -98,6 +98,9 @@ impl<'a> Session<'a> {
         let mut commands = self.base.clone();
         (commands.settings.solver, commands.settings.time_limit) = (self.state.solver, self.state.time_limit);
         commands.settings.gap = self.state.gap;
+        if let Some(shown) = &self.last_plan {
+            commands.settings = commands.settings.start(&shown.plan);
+        }
         commands.output.format = self.state.format;
         commands
     }

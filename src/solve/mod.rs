@@ -4,6 +4,7 @@ mod beyond_cap;
 mod plans;
 mod winners;
 
+use std::cell::RefCell;
 use std::time::Instant;
 
 use plans::Plans;
@@ -27,12 +28,25 @@ impl Scenario {
     pub(crate) fn solve_ranked(&self, settings: &Settings) -> Result<(Outcome, Ranked), Error> {
         let (started, budget) = (Instant::now(), settings.budget());
         let judges = self.judges(settings, budget)?;
+        let (start, warning) = settings.start.as_ref().map(|start| start.counts(&self.model)).transpose()?.unzip();
+        let (judge, told) = (self.decider(settings, budget), RefCell::new(None));
+        let teller = |counts: &[i64]| {
+            let Ok(plan) = judge.checked(counts) else { return };
+            if *told.borrow() < Some(judge.rank(&plan)) {
+                told.replace(Some(judge.rank(&plan)));
+                settings.on_plan.iter().for_each(|listener| listener(&self.plan(plan.clone())));
+            }
+        };
         let mut decider = self.decider(settings, budget);
+        (decider.start, decider.teller) = (start.as_deref(), settings.on_plan.is_some().then_some(&teller as _));
         decider.gap = settings.gap;
         decider.watcher = settings.watcher.as_deref().map(|watcher| watcher as _);
         let strict = |order: &Vec<usize>| order.iter().copied().map(Stage::strict).collect();
         let stages = settings.strict_order.as_ref().map_or_else(|| decider.stages(), strict);
         let mut ranked = decider.best(&self.base, &stages)?;
+        if settings.strict_order.is_none() {
+            decider.fall_back_on_start(&mut ranked);
+        }
         let best = decider.plan(&ranked, &self.base.lower)?;
         let (solver, reason) = ranked.solver.clone().unwrap_or((Solver::Search, String::new()));
         let mut outcome = Outcome {
@@ -48,7 +62,7 @@ impl Scenario {
             gap: settings.gap.filter(|_| ranked.is_near && !ranked.is_stopped),
             ties: None,
             conflict: None,
-            warnings: Vec::new(),
+            warnings: warning.flatten().into_iter().collect(),
             reason,
             elapsed: started.elapsed(),
         };

@@ -36,6 +36,8 @@ pub(super) struct Domain {
     is_pending: Vec<bool>,
     /// The ranges that changes replaced.
     trail: Vec<Change>,
+    /// For the meter.
+    pub work: usize,
 }
 
 impl Domain {
@@ -73,6 +75,7 @@ impl Domain {
             is_pending: vec![true; slacks.len()],
             slacks,
             trail: Vec::new(),
+            work: 0,
         }
     }
 
@@ -118,6 +121,7 @@ impl Domain {
         let variable = change.variable as usize;
         let raised = i128::from(change.lower - std::mem::replace(&mut self.lower[variable], change.lower));
         let lowered = i128::from(std::mem::replace(&mut self.upper[variable], change.upper) - change.upper);
+        self.work += 10 + 5 * self.columns[variable].len();
         for &(row, coefficient) in &self.columns[variable] {
             let slack = &mut self.slacks[row as usize];
             let (size, towards_high, towards_low) =
@@ -171,6 +175,7 @@ impl Domain {
         }
         for position in self.terms.range(row) {
             let (variable, coefficient) = self.terms.items()[position];
+            self.work += 3;
             let (lower, upper) = (self.lower[variable as usize], self.upper[variable as usize]);
             let size = coefficient.abs();
             if size * i128::from(self.widths[variable as usize]) <= least_slack {

@@ -2,13 +2,15 @@
 
 use super::answer::{Answer, Found};
 use super::domain::Tightened;
-use super::search::{self, Effort};
+use super::search::Effort;
 use super::structure::Structure;
-use super::{Budget, Problem, mip, presolve, shifted};
+use super::{Budget, Problem, mip, presolve, shifted, team};
 use crate::model::UNLIMITED;
 
 /// With HiGHS built in, `search` gets this many nodes to find an exact proof before HiGHS takes over.
 const NODES_BEFORE_HIGHS: u64 = 200_000;
+
+const FIRST_NODES: u64 = 100;
 
 /// Solves a presolved problem.
 pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
@@ -24,12 +26,7 @@ pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
         let first = match specialised(&part) {
             _ if budget.is_spent() => Answer::stopped(None, part.loose_bound()),
             Some(structure) => structure.solve(&part, -UNLIMITED, budget.watched_by(None)),
-            None => search::solve_presolved(
-                part.clone(),
-                -UNLIMITED,
-                Effort { nodes: 100, nesting: 1 },
-                budget.watched_by(None),
-            ),
+            None => team::solve(part.clone(), -UNLIMITED, Effort::main(FIRST_NODES), budget.watched_by(None)),
         };
         let Some(part_bound) = reach(&first) else { return Answer::proven(None) };
         bound += part_bound - part.loose_bound();
@@ -38,7 +35,13 @@ pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
     let value = |answer: &Answer| answer.best.as_ref().map(|best| best.value);
     let mut without_plan = shares.iter().filter(|(.., first)| first.best.is_none()).count();
     let mut sum: i128 = shares.iter().filter_map(|(.., first)| value(first)).sum();
-    for (part, variables, mut answer) in shares {
+    for (_, variables, first) in &shares {
+        first.best.iter().for_each(|found| place(&mut whole.counts, variables, &found.counts));
+    }
+    if without_plan == 0 {
+        budget.tell(&whole.counts);
+    }
+    for (mut part, variables, mut answer) in shares {
         if let Some(before) = answer.open_bound.filter(|_| !budget.is_spent()) {
             let known = value(&answer);
             (sum, without_plan) = (sum - known.unwrap_or(0), without_plan - usize::from(known.is_none()));
@@ -49,7 +52,14 @@ pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
             };
             relay(None, before);
             let part_cutoff = answer.next_cutoff(shifted(cutoff, bound - before));
-            answer = solve_part(part, part_cutoff, budget.watched_by(Some(&relay))).after(answer);
+            let teller = |counts: &[i64]| {
+                let mut all = whole.counts.clone();
+                place(&mut all, &variables, counts);
+                budget.tell(&all);
+            };
+            part.hints.start = answer.best.as_ref().map(|best| best.counts.as_slice().into()).or(part.hints.start);
+            let own = Budget { teller: (without_plan == 0).then_some(&teller), ..budget.watched_by(Some(&relay)) };
+            answer = solve_part(part, part_cutoff, own).after(answer);
             (sum, without_plan) =
                 (sum + value(&answer).unwrap_or(0), without_plan + usize::from(answer.best.is_none()));
             let Some(after) = reach(&answer) else { return Answer::proven(None) };
@@ -58,11 +68,15 @@ pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
         is_numeric |= answer.is_numeric;
         has_plan &= answer.best.is_some();
         if let Some(found) = answer.best {
-            variables.iter().zip(found.counts).for_each(|(&variable, count)| whole.counts[variable as usize] = count);
+            place(&mut whole.counts, &variables, &found.counts);
             whole.value += found.value;
         }
     }
     Answer { is_numeric, ..Answer::stopped(has_plan.then_some(whole), bound) }
+}
+
+fn place(whole: &mut [i64], variables: &[u32], counts: &[i64]) {
+    variables.iter().zip(counts).for_each(|(&variable, &count)| whole[variable as usize] = count);
 }
 
 /// The most that a part can still be worth, or `None` if it has no plan.
@@ -73,19 +87,14 @@ fn reach(answer: &Answer) -> Option<i128> {
 fn solve_part(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
     match specialised(&problem) {
         None if cfg!(feature = "highs") && budget.most_nodes.is_none() && mip::is_well_scaled(&problem) => {
-            let first = search::solve_presolved(
-                problem.clone(),
-                cutoff,
-                Effort { nodes: NODES_BEFORE_HIGHS, nesting: 1 },
-                budget,
-            );
+            let first = team::solve(problem.clone(), cutoff, Effort::main(NODES_BEFORE_HIGHS), budget);
             if first.open_bound.is_none() || budget.is_spent() {
                 first
             } else {
                 mip::resume(problem, cutoff, first, budget)
             }
         }
-        None => search::solve_presolved(problem, cutoff, Effort::FULL, budget),
+        None => team::solve(problem, cutoff, Effort::FULL, budget),
         Some(structure) => structure.solve(&problem, cutoff, budget),
     }
 }

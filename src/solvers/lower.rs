@@ -5,13 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::helpers::HelperRows;
+use super::hints::Hints;
 use super::problem::Block;
 use super::{Problem, domain};
 use crate::model::{Linear, Logic, Model, Rows, Score, UNLIMITED};
 
 /// The problem of finding any valid plan.
-pub(crate) fn lower(model: &Model) -> Problem {
-    lower_with(model, model.rules.rows.clone(), |_| true, &Linear::default())
+pub(crate) fn lower(model: &Arc<Model>) -> Problem {
+    let hints = Hints { model: Some(model.clone()), ..Hints::default() };
+    Problem { hints, ..lower_with(model, model.rules.rows.clone(), |_| true, &Linear::default()) }
 }
 
 /// The same with only some of the rules. Past the model's own, rule numbers stand for each objective's demand that its
@@ -73,6 +75,7 @@ fn lower_within(
         finish_cost: 0,
         queues: Arc::new(model.queues.clone()),
         endless: model.quantities.endless.as_slice().into(),
+        hints: Hints::default(),
     };
     if !model.helpers.ranges.is_empty() || !problem.endless.is_empty() {
         add_helpers(model, &mut problem, varied);

@@ -4,11 +4,14 @@
 mod answer;
 mod assignment;
 mod budget;
+mod detached;
 mod domain;
 mod endless;
 mod flow;
 mod general;
 mod helpers;
+mod hints;
+mod improve;
 mod knapsack;
 mod lower;
 mod lp;
@@ -21,12 +24,13 @@ mod problem;
 mod sampler;
 mod search;
 mod structure;
+mod team;
 mod terms;
 
 use std::fmt;
 
 pub(crate) use answer::{Answer, Listing, Misfit, Obstacle};
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, Teller};
 pub(crate) use endless::TRIAL_BOXES;
 pub(crate) use flow::{possibilities, shortage};
 pub(crate) use lower::{lower, lower_rules, lower_to_vary};
@@ -80,7 +84,15 @@ impl fmt::Display for Solver {
 pub(crate) fn common_unit(amounts: impl IntoIterator<Item = i128>) -> i128 {
     let mut unit = 0;
     for amount in amounts {
-        unit = num_integer::gcd(unit, amount);
+        // Most amounts are multiples already, which one division shows.
+        let mut other = amount.abs();
+        while unit != 0 && other != 0 {
+            (unit, other) = match other % unit {
+                0 => (unit, 0),
+                rest => (rest, unit),
+            };
+        }
+        unit = unit.max(other);
         if unit == 1 {
             break;
         }

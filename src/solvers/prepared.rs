@@ -3,7 +3,7 @@
 use super::answer::{Answer, Found, Listing, Misfit, Visitor};
 use super::domain::{self, Tightened};
 use super::structure::Structure;
-use super::{Budget, Problem, Solver, TRIAL_BOXES, TooLarge, endless, knapsack, search, shifted};
+use super::{Budget, Problem, Solver, TRIAL_BOXES, TooLarge, detached, endless, knapsack, search, shifted};
 use crate::model::UNLIMITED;
 
 pub(crate) struct Prepared {
@@ -26,6 +26,36 @@ fn picked<T>(problem: &mut Problem, pick: impl FnOnce(&Problem, Option<Tightened
     let first_box = problem.is_endless().then(|| problem.boxed(TRIAL_BOXES[0])).take_if(domain::tighten);
     let shown = first_box.as_ref().unwrap_or(problem);
     Some(pick(shown, Tightened::check(shown)))
+}
+
+/// Below this many variables, a search is over before a start could help it.
+const SMALLEST_STARTED: usize = 30;
+const COMPLETING_NODES: u64 = 50;
+
+fn solve_linear(
+    problem: &Problem,
+    structure: &Structure,
+    start: Option<&[i64]>,
+    cutoff: i128,
+    budget: Budget,
+) -> Result<Answer, TooLarge> {
+    let (mut linear, offset) = problem.without_finish_cost()?;
+    let mut started = Answer::stopped(None, linear.loose_bound());
+    if let Some(start) = start.map(|start| &start[..problem.options]).filter(|_| linear.len() >= SMALLEST_STARTED) {
+        let mut fixed = linear.clone();
+        (0..).zip(start).for_each(|(option, &count)| fixed.narrow(option, count, count));
+        started.best =
+            search::solve(fixed, -UNLIMITED, search::Effort::light(COMPLETING_NODES), budget.watched_by(None)).best;
+        let padded = || start.iter().chain(&linear.lower[start.len()..]).copied().collect();
+        linear.hints.start = Some(started.best.as_ref().map_or_else(padded, |best| best.counts.as_slice().into()));
+    }
+    let known = started.best.as_ref().map(|best| best.value);
+    let relay =
+        |best: Option<i128>, bound: i128| budget.report(best.or(known).map(|best| best + offset), bound + offset);
+    let cutoff = started.next_cutoff(shifted(cutoff, offset));
+    let mut answer = structure.solve(&linear, cutoff, Budget { watcher: Some(&relay), ..budget }).after(started);
+    answer.best.iter_mut().for_each(|best| best.value = problem.value(&best.counts));
+    Ok(Answer { open_bound: answer.open_bound.map(|bound| bound + offset), ..answer })
 }
 
 impl Prepared {
@@ -62,18 +92,16 @@ impl Prepared {
 
     /// The best plan whose value is at least `cutoff`.
     pub fn solve(&self, cutoff: i128, budget: Budget) -> Result<Answer, TooLarge> {
+        self.solve_from(None, cutoff, budget)
+    }
+
+    /// The same, where `search` begins from these counts of the options. They need not make a valid plan.
+    pub fn solve_from(&self, start: Option<&[i64]>, cutoff: i128, budget: Budget) -> Result<Answer, TooLarge> {
         let mut answer = match &self.structure {
             None => Answer::proven(None),
             Some(_) if self.problem.is_endless() => endless::solve(&self.problem, self.forced, cutoff, budget)?,
             Some(specialised) if self.is_specialised() => specialised.solve(&self.problem, cutoff, budget),
-            Some(general) => {
-                let (linear, offset) = self.problem.without_finish_cost()?;
-                let relay =
-                    |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
-                let mut answer = general.solve(&linear, shifted(cutoff, offset), budget.watched_by(Some(&relay)));
-                answer.best.iter_mut().for_each(|best| best.value = self.problem.value(&best.counts));
-                Answer { open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
-            }
+            Some(general) => self.solve_general(general, start, cutoff, budget)?,
         };
         if let (None, Some(bound)) = (&answer.best, answer.open_bound)
             && self.problem.admits(&self.problem.lower)
@@ -89,6 +117,35 @@ impl Prepared {
         answer.best.take_if(|best| best.value < cutoff);
         answer.open_bound.take_if(|bound| *bound < cutoff);
         Ok(answer)
+    }
+
+    fn solve_general(
+        &self,
+        structure: &Structure,
+        start: Option<&[i64]>,
+        cutoff: i128,
+        budget: Budget,
+    ) -> Result<Answer, TooLarge> {
+        let problem = &self.problem;
+        let steps =
+            if problem.finish_cost == 0 { 0 } else { problem.queues.jobs.iter().map(|jobs| jobs.len().pow(2)).sum() };
+        if problem.term_count() + steps < detached::LARGE {
+            return solve_linear(problem, structure, start, cutoff, budget);
+        }
+        // Lowering long queues takes time, so a plan of short jobs is put by first.
+        let first = (steps > 0).then(|| {
+            Prepared::automatic(problem.with_durations_as_cost()).any_plan(-UNLIMITED, budget.watched_by(None))
+        });
+        let first = first
+            .transpose()?
+            .and_then(|first| first.best)
+            .map(|first| Found { value: problem.value(&first.counts), ..first });
+        let start = start.or(first.as_ref().map(|first| &first.counts[..])).map(<[i64]>::to_vec);
+        let (own, structure) = (problem.clone(), structure.general_copy());
+        let answer = detached::solve(problem, budget, move |budget| {
+            solve_linear(&own, &structure, start.as_deref(), cutoff, budget)
+        })?;
+        Ok(answer.after(Answer::stopped(first, problem.loose_bound())))
     }
 
     /// A plan whose value is at least `cutoff`: a good one, but not proven best.

@@ -5,10 +5,14 @@ use std::hash::{Hash, Hasher};
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::answer::{Answer, Found};
 use super::domain::tighten;
 use super::{Budget, Problem, common_unit};
 use crate::model::{Lists, Rows, UNLIMITED};
 use crate::solvers::NO_INDEX;
+
+const MOST_ROUNDS: usize = 30;
+const WORK_PER_TERM: usize = 80;
 
 /// A smaller problem whose variables all start at 0, and the way back from its plans.
 pub(super) struct Presolved {
@@ -22,6 +26,15 @@ pub(super) struct Presolved {
 impl Presolved {
     pub fn expand(&self, counts: &[i64]) -> Vec<i64> {
         self.origins.iter().map(|&(base, variable)| base + counts.get(variable as usize).unwrap_or(&0)).collect()
+    }
+
+    /// The nearest that a plan of the original comes to being one of this problem, whose upper ends are given.
+    pub fn project(&self, counts: &[i64], upper: &[i64]) -> Vec<i64> {
+        let mut projected = vec![0; upper.len()];
+        for (&(base, variable), count) in self.origins.iter().zip(counts).filter(|(origin, _)| origin.1 != NO_INDEX) {
+            projected[variable as usize] = (count - base).min(upper[variable as usize]).max(0);
+        }
+        projected
     }
 
     fn then(self, next: Presolved) -> Presolved {
@@ -38,9 +51,11 @@ impl Presolved {
 
 /// `None` if there is no valid plan. With `keeps_ties` every plan survives; otherwise at least one best plan does.
 pub(super) fn presolve(mut problem: Problem, keeps_ties: bool, budget: Budget) -> Option<Presolved> {
+    budget.charge(WORK_PER_TERM * (problem.term_count() + problem.len() / 2));
     let mut reduced = tighten(&mut problem).then(|| compact(&problem, &[]))??;
-    for _ in 0..30 {
+    for _ in 0..MOST_ROUNDS {
         let mut next = reduced.problem.clone();
+        budget.charge(WORK_PER_TERM * (next.term_count() + next.len()));
         if budget.is_spent() {
             break;
         }
@@ -54,6 +69,37 @@ pub(super) fn presolve(mut problem: Problem, keeps_ties: bool, budget: Budget) -
         reduced = reduced.then(compact(&next, &leaders)?);
     }
     Some(reduced)
+}
+
+/// Presolves a problem, lets `solver` work on what is left, and translates back.
+pub(super) fn with_presolve(
+    problem: Problem,
+    cutoff: i128,
+    budget: Budget,
+    solver: impl FnOnce(Problem, i128, Budget) -> Answer,
+) -> Answer {
+    let Some(mut reduced) = presolve(problem, false, budget) else { return Answer::proven(None) };
+    let offset = reduced.offset;
+    let cutoff = super::shifted(cutoff, offset);
+    let relay = |best: Option<i128>, bound: i128| budget.report(best.map(|best| best + offset), bound + offset);
+    let (problem, reduced) = (std::mem::take(&mut reduced.problem), &reduced);
+    let upper = budget.news.map(|_| problem.upper.clone()).unwrap_or_default();
+    let teller = |counts: &[i64]| budget.teller.into_iter().for_each(|teller| teller(&reduced.expand(counts)));
+    let news = || {
+        budget.news?()
+            .map(|found| Found { counts: reduced.project(&found.counts, &upper), value: found.value - offset })
+    };
+    let answer = match problem.len() {
+        0 => Answer::proven((cutoff <= 0).then(|| Found { counts: Vec::new(), value: 0 })),
+        _ if budget.is_spent() => Answer::stopped(None, problem.loose_bound()),
+        _ => solver(
+            problem,
+            cutoff,
+            Budget { watcher: Some(&relay), teller: Some(&teller), news: Some(&news), ..budget },
+        ),
+    };
+    let best = answer.best.map(|best| Found { counts: reduced.expand(&best.counts), value: best.value + offset });
+    Answer { best, open_bound: answer.open_bound.map(|bound| bound + offset), ..answer }
 }
 
 /// Fixes each variable that no row and no gain pulls the other way. A 0-1 variable that is worth nothing, and is held
@@ -152,8 +198,10 @@ fn compact(problem: &Problem, leaders: &[u32]) -> Option<Presolved> {
             _ => rows.push(terms.iter().copied(), low, high, live.row.rule),
         }
     }
+    let kept: Vec<u32> = (0..problem.len() as u32).filter(|&variable| numbers[variable as usize] != NO_INDEX).collect();
+    let hints = problem.hints.of_part(&kept, &problem.lower, &problem.upper);
     Some(Presolved {
-        problem: Problem::from_parts(upper, options, rows, gain),
+        problem: Problem { hints, ..Problem::from_parts(upper, options, rows, gain) },
         offset: problem.value(&problem.lower),
         origins,
     })
@@ -232,7 +280,9 @@ pub(super) fn parts(problem: &Problem) -> Vec<(Problem, Vec<u32>)> {
             .iter()
             .map(|&variable| (problem.upper[variable as usize], problem.gain[variable as usize]))
             .unzip();
-        (Problem::from_parts(upper, variables.len(), rows, gain), variables.to_vec())
+        let hints = problem.hints.of_part(variables, &problem.lower, &problem.upper);
+        let options = variables.partition_point(|&variable| (variable as usize) < problem.options);
+        (Problem { hints, ..Problem::from_parts(upper, options, rows, gain) }, variables.to_vec())
     };
     let mut parts: Vec<_> = members.iter().zip(rows).map(part).collect();
     // Small parts first: they are quickest to show that the whole has no plan.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::hints::Hints;
 use crate::model::{Linear, Queues, Row, Rows, UNLIMITED};
 
 #[derive(Clone, Debug, Default)]
@@ -18,6 +19,7 @@ pub(crate) struct Problem {
     pub queues: Arc<Queues>,
     /// The options whose upper end only stands for infinity.
     pub endless: Arc<[u32]>,
+    pub hints: Hints,
 }
 
 #[derive(Clone, Debug)]

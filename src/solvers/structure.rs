@@ -2,7 +2,8 @@
 
 use super::answer::{Answer, Misfit};
 use super::domain::Tightened;
-use super::{Budget, Problem, Solver, assignment, flow, general, knapsack, min_cut, mip, search};
+use super::presolve::with_presolve;
+use super::{Budget, Problem, Solver, assignment, flow, general, knapsack, min_cut, mip, search, team};
 use crate::model::Row;
 
 pub(super) enum Structure {
@@ -51,6 +52,15 @@ impl Structure {
         })
     }
 
+    /// For a structure that is not a specialised one.
+    pub fn general_copy(&self) -> Structure {
+        match self {
+            Structure::Search => Structure::Search,
+            Structure::Mip => Structure::Mip,
+            _ => Structure::General,
+        }
+    }
+
     pub fn solver(&self) -> Solver {
         match self {
             Structure::Knapsack(_) => Solver::Knapsack,
@@ -77,13 +87,15 @@ impl Structure {
     /// Solves the problem that this was recognised in. Only `assignment` takes a cost on finishing times.
     pub fn solve(&self, problem: &Problem, cutoff: i128, budget: Budget) -> Answer {
         match self {
-            Structure::Knapsack(shape) => knapsack::solve(problem, shape, cutoff, budget),
+            Structure::Knapsack(shape) => knapsack::solve(problem, shape, cutoff, budget.watched_by(budget.watcher)),
             Structure::MinCut(shape) => min_cut::solve(problem, shape, budget),
             Structure::Assignment(shape) => assignment::solve(problem, shape, budget),
             Structure::Flow(shape) => flow::solve(problem, shape, budget),
-            Structure::Search => search::solve(problem.clone(), cutoff, search::Effort::FULL, budget),
-            Structure::Mip => search::with_presolve(problem.clone(), cutoff, budget, mip::solve),
-            Structure::General => search::with_presolve(problem.clone(), cutoff, budget, general::solve),
+            Structure::Search => with_presolve(problem.clone(), cutoff, budget, |reduced, cutoff, budget| {
+                team::solve(reduced, cutoff, search::Effort::FULL, budget)
+            }),
+            Structure::Mip => with_presolve(problem.clone(), cutoff, budget, mip::solve),
+            Structure::General => with_presolve(problem.clone(), cutoff, budget, general::solve),
         }
     }
 

@@ -113,6 +113,14 @@ impl Problem {
         self.set_gain(&Linear { options: vec![least], coefficients: vec![unit], ..Linear::default() })
     }
 
+    /// A rough stand-in, in which each job costs its own duration and no one else's wait.
+    pub(super) fn with_durations_as_cost(&self) -> Problem {
+        let mut rough = Problem { finish_cost: 0, ..self.clone() };
+        let gain = Arc::make_mut(&mut rough.gain);
+        self.queues.jobs.items().iter().for_each(|job| gain[job.option as usize] -= job.ticks * self.finish_cost);
+        rough
+    }
+
     /// The same problem with a linear gain, and the amount to add to its values.
     pub fn without_finish_cost(&self) -> Result<(Problem, i128), TooLarge> {
         let mut linear = Problem { finish_cost: 0, ..self.clone() };

@@ -90,3 +90,60 @@ fn models_with_no_plan_are_refused_at_once() {
         assert_eq!((&outcome["status"], &outcome["minimal"]), (&"infeasible".into(), &true.into()), "{text}");
     }
 }
+
+#[test]
+fn teams_that_cannot_be_even_are_proven_so() {
+    let folder = Folder::with_scenario(
+        "for p in 1..20, t in 1..4 { option on[p, t] { who: p, team: t, skill[t]: 1 + p mod 10 } }
+         choose one of on per who\nchoose exactly 5 of on per team
+         minimize max(skill[t] for t in 1..4) - min(skill[t] for t in 1..4)",
+    );
+    assert_eq!(best(&folder), "1");
+}
+
+#[test]
+fn a_queue_that_is_long_to_lower_still_gets_a_plan() {
+    let folder = Folder::with_scenario(
+        "queue q\nfor i in 1..2800 { option a[i] { q: i, c: (i * 7919) mod 101 + 1 } }\nresource c >= 5000\nminimize sum(finish)",
+    );
+    assert_eq!(folder.json(&["s.allot", "--time-limit", "2"])["status"], "feasible");
+}
+
+/// Long enough to solve that the improver finds many of its plans.
+const ROSTER: &str = "for p in 1..9, d in 1..14, s in 1..2 { option work[nurse: p, day: d, shift: s] { wish: (p * d * s + p) mod 7, hours: 5 + 3 * s } }
+    choose at most one of work per nurse, day\nchoose exactly 3 of work per day, shift else { wish: -9 }
+    resource hours in 80..90 per nurse
+    for p in 1..9, d in 1..11 { choose at most 3 of work[p, *, *] where day >= d and day <= d + 3 }
+    for p in 1..9, d in 1..13 { work[p, d, 2] excludes work[p, d + 1, 1] }
+    maximize wish";
+
+#[test]
+fn the_plan_is_the_same_for_any_number_of_threads() {
+    let folder = Folder::with_scenario(ROSTER);
+    let [one, two, many] = ["1", "2", "5"].map(|threads| folder.run(&["s.allot", "--threads", threads]).stdout);
+    assert!(
+        one.starts_with("Optimal") && one.contains("Solver: search") && one == two && one == many,
+        "{one}\n{two}\n{many}"
+    );
+}
+
+#[test]
+fn a_program_hears_of_each_better_plan() {
+    let heard = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let own = heard.clone();
+    let settings = allot::Settings::new().on_plan(move |plan| own.lock().unwrap().push(plan.objectives()[0]));
+    let best = allot::Scenario::from_text(ROSTER).unwrap().solve(&settings).unwrap().plans[0].objectives()[0];
+    let heard = heard.lock().unwrap();
+    assert!(heard.len() > 1 && heard.is_sorted_by(|a, b| a < b) && heard.last() == Some(&best), "{heard:?}");
+}
+
+#[test]
+fn a_search_is_never_worse_than_the_plan_that_it_starts_from() {
+    let folder = Folder::with_scenario(ROSTER);
+    let best_plan = folder.run(&["s.allot", "--csv"]).stdout;
+    let cells = ",".repeat(best_plan.lines().next().unwrap().matches(',').count() - 1);
+    folder.write("best.csv", format!("{best_plan}gone[1],1{cells}\n"));
+    let run = folder.run(&["s.allot", "--start", "best.csv", "--time-limit", "0", "--json"]);
+    run.assert_fails(4, &["1 option that this scenario does not: gone[1]"]);
+    assert_eq!(crate::support::values(&run.json()["plans"][0]), [best(&folder)]);
+}

@@ -40,8 +40,7 @@ macro_rules! for_sides {
 }
 
 pub(super) fn solve(problem: &Problem, shape: &Shape, cutoff: i128, budget: Budget) -> Answer {
-    let branch =
-        |cutoff: i128, nodes: u64| search::solve(problem.clone(), cutoff, search::Effort { nodes, nesting: 1 }, budget);
+    let branch = |cutoff: i128, nodes: u64| search::solve(problem.clone(), cutoff, search::Effort::main(nodes), budget);
     // A few options in great quantities make very many states, but only a small tree.
     let is_few_and_wide = shape.widest_range(problem) > 100 && problem.len() <= 200;
     let first = if is_few_and_wide { branch(cutoff, 500) } else { Answer::stopped(None, problem.loose_bound()) };

@@ -4,6 +4,10 @@ use crate::model::Lists;
 use crate::solvers::NO_INDEX;
 
 const NEGLIGIBLE: f64 = 1e-13;
+const SINGULAR: f64 = 1e-10;
+/// A pivot must be at least this share of the largest entry in its column.
+const STABLE_SHARE: f64 = 0.1;
+const MOST_UPDATES: usize = 100;
 
 #[derive(Clone, Copy)]
 struct Step {
@@ -59,6 +63,10 @@ impl Factor {
         self.push(row as u32, column[row], (0..).zip(column.iter().copied()));
     }
 
+    pub fn size(&self) -> usize {
+        self.entries.len() + 2 * self.steps.len()
+    }
+
     pub fn updates(&self) -> usize {
         self.steps.len() - self.fresh_steps
     }
@@ -69,7 +77,7 @@ impl Factor {
     }
 
     pub fn is_stale(&self, rows: usize) -> bool {
-        self.updates() > 100 || self.entries.len() - self.fresh_entries > 4 * (self.fresh_entries + rows) + 200
+        self.updates() > MOST_UPDATES || self.entries.len() - self.fresh_entries > 4 * (self.fresh_entries + rows) + 200
     }
 
     /// Factors the basis anew, and returns the variable that ends up in each row. Variables from `columns.len()` on
@@ -94,6 +102,7 @@ impl Factor {
                 work[row as usize] = value;
                 touched.push(row);
             }
+            // Left-looking elimination: the column is put through those steps of L so far that can change it.
             for &step in &filling_steps {
                 let Step { row, .. } = self.steps[step];
                 let value = work[row as usize];
@@ -104,10 +113,11 @@ impl Factor {
                         Some(work[other as usize] - entry * value).filter(|&sum| sum != 0.0).unwrap_or(1e-300);
                 }
             }
+            // Of the entries that are large enough to be stable, the one in the sparsest row fills in least.
             let open = touched.iter().copied().filter(|&row| owners[row as usize] == NO_INDEX);
             let largest = open.clone().map(|row| work[row as usize].abs()).fold(0.0, f64::max);
-            let stable = open.clone().filter(|&row| work[row as usize].abs() >= (0.1 * largest).max(1e-10));
-            let planned = Some(planned_row).filter(|&row| row != NO_INDEX && work[row as usize].abs() > 1e-10);
+            let stable = open.clone().filter(|&row| work[row as usize].abs() >= (STABLE_SHARE * largest).max(SINGULAR));
+            let planned = Some(planned_row).filter(|&row| row != NO_INDEX && work[row as usize].abs() > SINGULAR);
             if let Some(row) = planned.or_else(|| stable.min_by_key(|&row| row_counts[row as usize])) {
                 let pivot = work[row as usize];
                 if open.clone().any(|other| other != row) {

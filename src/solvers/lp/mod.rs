@@ -7,11 +7,14 @@
 mod factor;
 mod simplex;
 
-use simplex::{Ending, Simplex};
+use simplex::{Ending, Simplex, State};
 
 use super::domain::Change;
 use super::{Budget, Problem};
 use crate::model::{Lists, Rows};
+
+/// A value of the relaxation that is this near to a whole number counts as one. It only steers.
+pub(super) const WHOLE: f64 = 1e-6;
 
 /// A proof that no plan within some ranges gains more than `scaled >> shift`.
 #[derive(Clone, Default)]
@@ -149,6 +152,27 @@ impl Relaxation {
         self.simplex.restart(structurals.chain(slacks).map(|variable| variable as u32).collect());
     }
 
+    pub fn snapshot(&self) -> State {
+        self.simplex.state.clone()
+    }
+
+    pub fn restore(&mut self, snapshot: State) {
+        self.simplex.restore(snapshot);
+    }
+
+    /// Each basic variable, with its place in the basis.
+    pub fn basics(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let basis = self.simplex.state.basis.iter().map(|&variable| variable as usize).zip(0..);
+        basis.filter(|&(variable, _)| variable < self.gain.len())
+    }
+
+    /// The multiples of the rows whose sum has one of this basic variable, and none of the others.
+    pub fn tableau_row(&self, (variable, place): (usize, usize)) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let multiples =
+            self.simplex.inverse_row(place).into_iter().enumerate().filter(|&(_, multiple)| multiple != 0.0);
+        multiples.map(move |(row, multiple)| (row, multiple * self.row_scales[row] * self.units[variable]))
+    }
+
     pub fn binds(&self, row: usize) -> bool {
         !self.simplex.state.is_basic[self.gain.len() + row]
     }
@@ -177,6 +201,7 @@ impl Relaxation {
             (self.simplex.lower[variable], self.simplex.upper[variable]) =
                 (lower[variable] as f64 / unit, upper[variable].min(self.horizon) as f64 / unit);
         }
+        budget.charge(30 * self.gain.len() + 20 * self.rows.len() + 2 * self.rows.term_count());
         let mut objective_limit = self.objective_limit(cutoff);
         loop {
             let ending = self.simplex.solve(objective_limit, budget);
@@ -254,6 +279,6 @@ impl Relaxation {
 }
 
 /// Converting from 128 bits is a slow library call, and few numbers need it.
-fn to_float(value: i128) -> f64 {
+pub(super) fn to_float(value: i128) -> f64 {
     i64::try_from(value).map_or_else(|_| value as f64, |small| small as f64)
 }

@@ -9,6 +9,11 @@ use crate::solvers::Budget;
 
 const FEASIBLE: f64 = 1e-9;
 const PIVOTABLE: f64 = 1e-9;
+/// A pivot that is worked out by its row and by its column may differ by this share. More calls for a new factor.
+const AGREEING: f64 = 1e-6;
+/// A pivot of this size is taken without looking for a larger one.
+const SAFE_PIVOT: f64 = 0.1;
+const LEAST_WEIGHT: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Ending {
@@ -21,7 +26,7 @@ pub(super) enum Ending {
 
 /// What a probe must put back.
 #[derive(Clone, Default)]
-pub(super) struct State {
+pub(in crate::solvers) struct State {
     pub values: Vec<f64>,
     pub reduced_costs: Vec<f64>,
     pub basis: Vec<u32>,
@@ -49,6 +54,8 @@ pub(super) struct Simplex {
     pub state: State,
     pub ray: Vec<f64>,
     pub iterations: u64,
+    /// For the meter.
+    pub work: usize,
     saved: State,
     factor: Factor,
     /// The pivot row over all variables, and the ones where it is not 0.
@@ -109,6 +116,20 @@ impl Simplex {
         self.refactor();
     }
 
+    /// Goes back to an earlier state of the same problem.
+    pub fn restore(&mut self, state: State) {
+        self.state = state;
+        self.refactor();
+    }
+
+    /// The multiples of the rows that add up to this basic variable and to none of the others.
+    pub fn inverse_row(&self, position: usize) -> Vec<f64> {
+        let mut row = vec![0.0; self.rows.len()];
+        row[position] = 1.0;
+        self.factor.solve_transposed(&mut row);
+        row
+    }
+
     fn add_column(columns: &Lists<(u32, f64)>, variable: usize, factor: f64, vector: &mut [f64]) {
         match variable.checked_sub(columns.len()) {
             Some(row) => vector[row] += factor,
@@ -118,6 +139,7 @@ impl Simplex {
 
     /// Factors the basis, and works out all values and reduced costs afresh.
     fn refactor(&mut self) {
+        self.work += 60 * self.rows.len() + 2 * self.rows.items().len() + 20 * self.factor.size();
         let state = &mut self.state;
         self.pivot_row.fill(1.0);
         state
@@ -182,6 +204,7 @@ impl Simplex {
             if (self.rows.len() > 500 || self.costs.len() > 5_000 || self.iterations % 64 == 63) && budget.is_spent() {
                 break;
             }
+            budget.charge(std::mem::take(&mut self.work));
             match self.iterate(objective_limit) {
                 None => {}
                 Some(Ending::Unfinished) if self.factor.updates() > 0 && checked_at != self.iterations => {
@@ -223,6 +246,7 @@ impl Simplex {
         self.ray[row] = excess.signum();
         self.factor.solve_transposed(&mut self.ray);
         self.compute_pivot_row();
+        self.work += 200 + 9 * self.rows.len() + 7 * self.touched.len() + 3 * self.factor.size();
         let ending = match self.entering_variable(excess.abs()) {
             Some(entering) => self.pivot(row, excess.signum(), entering),
             None => Some(Ending::Infeasible),
@@ -320,7 +344,7 @@ impl Simplex {
         }
         // Of those that are as good within the tolerance, the largest pivot is the safest.
         let rest = &self.candidates[next..];
-        if rest[0].size > 0.1 {
+        if rest[0].size > SAFE_PIVOT {
             return Some(rest[0].variable);
         }
         let reach = rest
@@ -340,7 +364,7 @@ impl Simplex {
         Simplex::add_column(&self.columns, entering, 1.0, &mut self.column);
         self.factor.solve(&mut self.column);
         let pivot = self.column[row];
-        let agrees = (pivot * sign - self.pivot_row[entering]).abs() <= 1e-6 * pivot.abs();
+        let agrees = (pivot * sign - self.pivot_row[entering]).abs() <= AGREEING * pivot.abs();
         if !agrees {
             return Some(Ending::Unfinished);
         }
@@ -366,15 +390,17 @@ impl Simplex {
             state.reduced_costs[variable as usize] -= dual_step * self.pivot_row[variable as usize]
         });
 
+        // A weight is the squared length of a row of the inverse. Each row loses `ratio` times the pivot's row, so its
+        // new length follows from the old ones and from their inner product, which one more solve gives for all rows.
         let row_weight: f64 = self.ray.iter().map(|entry| entry * entry).sum();
         self.factor.solve(&mut self.ray);
         for (other, &entry) in self.column.iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
             let ratio = entry / pivot;
             state.values[state.basis[other] as usize] -= primal_step * entry;
             state.weights[other] =
-                (state.weights[other] + ratio * (ratio * row_weight - 2.0 * sign * self.ray[other])).max(1e-4);
+                (state.weights[other] + ratio * (ratio * row_weight - 2.0 * sign * self.ray[other])).max(LEAST_WEIGHT);
         }
-        state.weights[row] = (row_weight / (pivot * pivot)).max(1e-4);
+        state.weights[row] = (row_weight / (pivot * pivot)).max(LEAST_WEIGHT);
         state.values[entering] += primal_step;
         (state.values[leaving], state.reduced_costs[entering]) = (bound, 0.0);
         (state.basis[row], state.is_basic[entering], state.is_basic[leaving]) = (entering as u32, true, false);

@@ -42,11 +42,11 @@ pub(super) fn is_well_scaled(problem: &Problem) -> bool {
 /// Solves a presolved problem.
 pub(super) fn solve(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
     if !is_well_scaled(&problem) {
-        let answer = search::solve_presolved(problem, cutoff, Effort::FULL, budget);
+        let answer = super::team::solve(problem, cutoff, Effort::FULL, budget);
         return Answer { handover: Some("the amounts are too large or too fine for floating point"), ..answer };
     }
     // An engine that is stopped early may have nothing to show, so a plan and an exact bound are put by first.
-    let first = search::solve_presolved(problem.clone(), cutoff, Effort { nodes: 1, nesting: 0 }, budget);
+    let first = search::solve_presolved(problem.clone(), cutoff, Effort::light(1), budget);
     resume(problem, cutoff, first, budget)
 }
 

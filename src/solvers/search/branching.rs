@@ -2,70 +2,22 @@
 
 use std::ops::Range;
 
-use super::Search;
+use super::pseudocosts::Branch;
+use super::state::Search;
 use crate::solvers::domain::Change;
+use crate::solvers::lp::WHOLE;
 
-const RELIABLE_AFTER: u32 = 4;
 const LOOKAHEAD: usize = 6;
 const STRONG_PIVOTS: usize = 25;
-
-/// One half of a split.
-#[derive(Clone, Copy)]
-pub(super) struct Branch {
-    pub change: Change,
-    is_up: bool,
-    /// How far it moves the variable from the relaxation's value.
-    distance: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Average {
-    sum: f64,
-    count: u32,
-}
-
-/// The average loss per unit of moving each variable down and up.
-pub(super) struct Pseudocosts {
-    by_variable: Vec<[Average; 2]>,
-    overall: Average,
-    strong_pivots: u64,
-}
-
-impl Pseudocosts {
-    pub fn new(variables: usize) -> Pseudocosts {
-        Pseudocosts {
-            by_variable: vec![Default::default(); variables],
-            overall: Average { sum: 1e-3, count: 1 },
-            strong_pivots: 0,
-        }
-    }
-
-    pub fn record(&mut self, branch: Branch, loss: f64) {
-        if branch.distance > 1e-6 && loss.is_finite() {
-            for average in
-                [&mut self.by_variable[branch.change.variable as usize][usize::from(branch.is_up)], &mut self.overall]
-            {
-                *average = Average {
-                    sum: average.sum + loss.max(0.0) / branch.distance,
-                    count: average.count.saturating_add(1),
-                };
-            }
-        }
-    }
-
-    fn expected_loss(&self, branch: &Branch) -> f64 {
-        let own = self.by_variable[branch.change.variable as usize][usize::from(branch.is_up)];
-        let average = if own.count > 0 { own } else { self.overall };
-        branch.distance * average.sum / f64::from(average.count)
-    }
-
-    fn is_reliable(&self, variable: u32) -> bool {
-        self.by_variable[variable as usize].iter().all(|average| average.count >= RELIABLE_AFTER)
-    }
-}
+/// Strong branching may take half of all pivots, and this many more.
+const FREE_STRONG_PIVOTS: u64 = 2_000;
+/// Keeps a side that loses nothing from hiding what the other loses.
+const LEAST_LOSS: f64 = 1e-6;
+/// An objective of up to this many amounts, such as a highest less a lowest, is split on first.
+const FEW_AMOUNTS: usize = 4;
 
 fn merit(losses: [f64; 2]) -> f64 {
-    losses[0].max(1e-6) * losses[1].max(1e-6)
+    losses[0].max(LEAST_LOSS) * losses[1].max(LEAST_LOSS)
 }
 
 impl Search<'_> {
@@ -86,7 +38,7 @@ impl Search<'_> {
 
     pub(super) fn is_fractional(&self, variable: usize) -> bool {
         let value = self.relaxation.values[variable];
-        !self.domain.is_fixed(variable as u32) && (value - (value + 0.5) as i64 as f64).abs() > 1e-6
+        !self.domain.is_fixed(variable as u32) && (value - (value + 0.5) as i64 as f64).abs() > WHOLE
     }
 
     /// A split on one of these variables, with the half to try first in front. `None` if they are all fixed.
@@ -100,11 +52,22 @@ impl Search<'_> {
         if candidates.is_empty() {
             return self.split_whole(variables);
         }
+        let counts = |variable: usize| self.problem.gain[variable] != 0;
+        let is_amount = |(_, [half, _]): &(_, [Branch; 2])| {
+            let variable = half.change.variable as usize;
+            counts(variable) && self.problem.upper[variable] > 1
+        };
+        // Rounding such an amount settles more than any split below it could.
+        if candidates.iter().any(is_amount)
+            && variables.clone().filter(|&variable| counts(variable)).nth(FEW_AMOUNTS).is_none()
+        {
+            candidates.retain(is_amount);
+        }
         candidates.sort_by(|a, b| merit(b.0).total_cmp(&merit(a.0)));
         let (mut best, mut fruitless) = (None::<([f64; 2], [Branch; 2])>, 0);
         let may_try = self.relaxation.is_optimal
             && candidates.len() > 1
-            && self.pseudocosts.strong_pivots < self.relaxation.iterations() / 2 + 2_000;
+            && self.pseudocosts.strong_pivots < self.relaxation.iterations() / 2 + FREE_STRONG_PIVOTS;
         for (mut losses, halves) in candidates {
             if may_try && !self.pseudocosts.is_reliable(halves[0].change.variable) && !self.budget.is_spent() {
                 losses = halves.map(|half| self.strong_branch(half));

@@ -2,7 +2,7 @@
 //!
 //! A split on a helper only serves to find one wanted plan, and is then taken back. So no plan comes twice.
 
-use super::Search;
+use super::state::Search;
 use crate::solvers::answer::{Listing, Visitor};
 use crate::solvers::domain::Change;
 use crate::solvers::presolve::presolve;

@@ -3,13 +3,44 @@
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::branching::Branch;
-use super::root::RootBound;
-use super::{Effort, Search};
+use super::pseudocosts::Branch;
+use super::state::{Effort, Search};
 use crate::solvers::domain::Change;
+use crate::solvers::lp::Certificate;
 
 /// Past this many open nodes the search is purely depth first, which takes no more memory.
-const MOST_OPEN: usize = 1_000_000;
+const MOST_OPEN: usize = 300_000;
+/// A plunge goes on for this many nodes in any case, and for this many while it keeps this share of the best's lead.
+const SHORTEST_PLUNGE: usize = 30;
+const LONGEST_PLUNGE: usize = 500;
+const PROMISING_SHARE: f64 = 0.3;
+/// A young tree starts again once this share of the variables is fixed. An older one needs more.
+const RESTART_SHARE: f64 = 0.25;
+const OLDEST_RESTART: u64 = 5_000;
+const NODES_BETWEEN_DIVES: u64 = 64;
+const NODES_BETWEEN_RINS: u64 = 100;
+/// After this much work, the model is not an easy one, and is worth a thorough start.
+const QUICK_WORK: u64 = 400_000_000;
+
+/// The bound at the root, kept so that each better plan can fix more variables.
+pub(super) struct RootBound {
+    pub certificate: Certificate,
+    pub lower: Vec<i64>,
+    pub upper: Vec<i64>,
+}
+
+impl RootBound {
+    pub fn narrowings(&self, cutoff: i128) -> impl Iterator<Item = Change> + '_ {
+        self.certificate.narrowings(&self.lower, &self.upper, cutoff)
+    }
+
+    /// The share of the variables that no plan of at least `cutoff` can move.
+    pub fn fixed_share(&self, cutoff: i128) -> f64 {
+        let fixed = self.lower.iter().zip(&self.upper).filter(|(lower, upper)| lower == upper).count();
+        (fixed + self.narrowings(cutoff).filter(|change| change.lower == change.upper).count()) as f64
+            / self.lower.len() as f64
+    }
+}
 
 pub(super) enum TreeEnd {
     Exhausted,
@@ -72,25 +103,38 @@ struct Tree {
 
 pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort) -> TreeEnd {
     let mut tree = Tree::default();
-    let (mut nodes, mut next_rins, mut checked_cutoff) = (0_u64, 100, i128::MIN);
+    let (mut nodes, mut next_rins, mut checked_cutoff) = (0_u64, NODES_BETWEEN_RINS, i128::MIN);
     let mut node = None;
     loop {
         if checked_cutoff != search.cutoff {
             checked_cutoff = search.cutoff;
-            if nodes < 5_000
+            // The last step of a gap fixes every variable that has a price, and calls for other cuts.
+            if effort.is_thorough
+                && nodes > 0
+                && root.certificate.bound() < search.cutoff + search.step
+                && nodes < OLDEST_RESTART
+            {
+                return TreeEnd::WorthRestarting;
+            }
+            if nodes < OLDEST_RESTART
                 && search.problem.len() > 20
-                && root.fixed_share(search.cutoff) > 0.25 + nodes as f64 / 10_000.0
+                && root.fixed_share(search.cutoff) > RESTART_SHARE + nodes as f64 / (2 * OLDEST_RESTART) as f64
             {
                 return TreeEnd::WorthRestarting;
             }
         }
+        if effort.is_main && !effort.is_thorough && effort.nodes > OLDEST_RESTART && search.budget.work() > QUICK_WORK {
+            effort.is_thorough = true;
+            return TreeEnd::WorthRestarting;
+        }
         let is_split = tree.process(search, node);
         nodes += 1;
-        if is_split && nodes % 64 == 0 {
+        if is_split && nodes % NODES_BETWEEN_DIVES == 0 {
             search.dive_by_relaxation();
         }
-        if is_split && nodes >= next_rins {
-            next_rins = nodes + if search.rins(*effort) { 50 } else { 100 + nodes / 5 };
+        if is_split && nodes >= next_rins && search.may_search_smaller() {
+            next_rins =
+                nodes + if search.rins(*effort) { NODES_BETWEEN_RINS / 2 } else { NODES_BETWEEN_RINS + nodes / 5 };
         }
         if nodes % 16 == 1 || checked_cutoff != search.cutoff {
             tree.bound().inspect(|&bound| search.budget.report(search.best.as_ref().map(|best| best.value), bound));
@@ -101,7 +145,7 @@ pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort
         {
             return TreeEnd::Stopped { bound };
         }
-        node = tree.next(search.cutoff, is_split, search.best.is_some());
+        node = tree.next(search.cutoff, is_split, search.has_cutoff());
         if node.is_none() {
             return TreeEnd::Exhausted;
         }
@@ -121,13 +165,20 @@ impl Tree {
                 .into_iter()
                 .chain(self.open.peek())
                 .fold(node.estimate, |best, other| best.max(other.estimate));
-            let is_promising =
-                if has_plan { node.estimate - cutoff as f64 >= 0.3 * (best - cutoff as f64) } else { false };
+            let is_promising = if has_plan {
+                node.estimate - cutoff as f64 >= PROMISING_SHARE * (best - cutoff as f64)
+            } else {
+                false
+            };
             self.plunged += 1;
             if node.bound < cutoff {
                 continue;
             }
-            if was_split || self.plunged < 30 || (is_promising && self.plunged < 500) || self.open.len() > MOST_OPEN {
+            if was_split
+                || self.plunged < SHORTEST_PLUNGE
+                || (is_promising && self.plunged < LONGEST_PLUNGE)
+                || self.open.len() > MOST_OPEN
+            {
                 return Some(node);
             }
             self.open.push(node);
@@ -162,8 +213,8 @@ impl Tree {
         if let Some(node) = &node {
             let reached = if bound.is_some() {
                 search.relaxation.estimate()
-            } else if search.best.is_some() {
-                search.cutoff as f64
+            } else if search.has_cutoff() {
+                (search.cutoff - search.step) as f64
             } else {
                 f64::NAN
             };

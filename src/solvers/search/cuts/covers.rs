@@ -1,6 +1,8 @@
 //! Lifted cover inequalities: rows that every whole plan keeps, but the relaxation's plan does not.
 
-use crate::model::{NO_RULE, Row, Rows, UNLIMITED};
+use super::point::{Point, Pool};
+use crate::model::{Row, UNLIMITED};
+use crate::solvers::lp::WHOLE;
 
 /// A 0-1 variable, or its complement, with a positive weight.
 #[derive(Clone, Copy)]
@@ -11,17 +13,21 @@ struct Item {
     value: f64,
 }
 
-/// Adds to `cuts` what this row implies and `values` breaks.
-pub(super) fn separate(row: Row, upper: &[i64], values: &[f64], cuts: &mut Rows) {
+pub(super) fn separate(point: &Point, pool: &mut Pool) {
+    point.rows[..point.own_rows].iter().for_each(|&row| separate_row(row, point, pool));
+}
+
+fn separate_row(row: Row, point: &Point, pool: &mut Pool) {
     if row.is_unit() || row.variables.len() < 3 {
         return;
     }
     for (sign, mut room) in [(1, row.high), (-1, -row.low)].into_iter().filter(|&(_, side)| side != UNLIMITED) {
         let mut items = Vec::new();
         for (variable, coefficient) in row.terms() {
-            let (weight, most, value) = (coefficient * sign, upper[variable as usize], values[variable as usize]);
-            room -= weight.min(0) * i128::from(most);
-            if most == 1 {
+            let (weight, (least, most), value) =
+                (coefficient * sign, point.ends(variable), point.values[variable as usize]);
+            room -= weight * i128::from(if weight < 0 { most } else { least });
+            if (least, most) == (0, 1) {
                 let is_complement = weight < 0;
                 items.push(Item {
                     variable,
@@ -31,13 +37,13 @@ pub(super) fn separate(row: Row, upper: &[i64], values: &[f64], cuts: &mut Rows)
                 });
             }
         }
-        if room >= 0 && items.iter().any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6) {
-            cut_from(items, room, cuts);
+        if room >= 0 && items.iter().any(|item| item.value > WHOLE && item.value < 1.0 - WHOLE) {
+            cut_from(items, room, point, pool);
         }
     }
 }
 
-fn cut_from(mut items: Vec<Item>, room: i128, cuts: &mut Rows) {
+fn cut_from(mut items: Vec<Item>, room: i128, point: &Point, pool: &mut Pool) {
     const LARGEST_COVER: usize = 200;
     items.sort_by(|a, b| b.value.total_cmp(&a.value).then(b.weight.cmp(&a.weight)));
     let mut weight = 0;
@@ -57,7 +63,7 @@ fn cut_from(mut items: Vec<Item>, room: i128, cuts: &mut Rows) {
     outside.extend(&items[last + 1..]);
 
     // Items that the relaxation takes whole are first assumed taken, and set free once the fractional ones are in.
-    let (whole, core): (Vec<Item>, Vec<Item>) = cover.iter().partition(|item| item.value > 1.0 - 1e-6);
+    let (whole, core): (Vec<Item>, Vec<Item>) = cover.iter().partition(|item| item.value > 1.0 - WHOLE);
     if core.is_empty() {
         return;
     }
@@ -65,7 +71,7 @@ fn cut_from(mut items: Vec<Item>, room: i128, cuts: &mut Rows) {
     let mut free_room = room - whole.iter().map(|item| item.weight).sum::<i128>();
     core.iter().for_each(|&item| lifting.add(item, 1));
     let (early, late): (Vec<Item>, Vec<Item>) =
-        outside.iter().partition(|item| item.value > 1e-6 && item.weight <= free_room);
+        outside.iter().partition(|item| item.value > WHOLE && item.weight <= free_room);
     early.into_iter().for_each(|item| lifting.lift(item, free_room));
     for item in whole {
         free_room += item.weight;
@@ -81,20 +87,11 @@ fn cut_from(mut items: Vec<Item>, room: i128, cuts: &mut Rows) {
         lifting.lift(item, free_room);
     }
 
-    let sum: f64 = lifting.terms.iter().map(|&(item, coefficient)| item.value * coefficient as f64).sum();
-    let norm = lifting.terms.iter().map(|&(_, coefficient)| (coefficient * coefficient) as f64).sum::<f64>().sqrt();
-    if sum - lifting.limit as f64 > 0.01 * norm {
-        let signed = |&(item, coefficient): &(Item, usize)| {
-            (item.variable, coefficient as i128 * if item.is_complement { -1 } else { 1 })
-        };
-        let terms = lifting.terms.iter().map(signed);
-        cuts.push(
-            terms.clone(),
-            -UNLIMITED,
-            lifting.limit as i128 + terms.map(|(_, coefficient)| coefficient.min(0)).sum::<i128>(),
-            NO_RULE,
-        );
-    }
+    let signed =
+        |&(item, each): &(Item, usize)| (item.variable, each as i128 * if item.is_complement { -1 } else { 1 });
+    let terms: Vec<(u32, i128)> = lifting.terms.iter().map(signed).collect();
+    let limit = lifting.limit as i128 + terms.iter().map(|&(_, each)| each.min(0)).sum::<i128>();
+    pool.offer(point.cut(terms, limit));
 }
 
 /// An inequality `Σ coefficient · item <= limit` that takes in one item at a time, each with its best coefficient.

@@ -1,19 +1,60 @@
 //! Reads a stored plan: the JSON or CSV that `solve` writes, or one option a line.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
-use crate::base::{Diagnostic, Limits, Place, Result, Source, Span, unknown_option};
+use crate::base::{Diagnostic, Limits, Place, Result, Source, Span, plural, unknown_option};
 use crate::data::{Reader, Readings};
 use crate::model::{Column, Model, Number, Pool, Table, fold_name};
+use crate::outcome::Plan;
 
 struct Counts<'a> {
     model: &'a Model,
     counts: Vec<i64>,
+    /// If options that the scenario does not have are passed over, their names.
+    unknown: Option<Vec<String>>,
+}
+
+/// A plan from before, perhaps of a scenario that has changed since.
+#[derive(Clone)]
+pub(crate) enum Earlier {
+    Plan(Plan),
+    File(Arc<Source>),
+}
+
+impl Earlier {
+    /// How often each option of this model is taken, and a warning if a file names others.
+    pub fn counts(&self, model: &Model) -> Result<(Vec<i64>, Option<Diagnostic>)> {
+        let source = match self {
+            Earlier::File(source) => source,
+            Earlier::Plan(plan) => {
+                let mut counts = vec![0; model.option_count()];
+                for (option, _) in plan.choice().iter() {
+                    if let Some(same) = model.counterpart(plan.model(), option) {
+                        counts[same as usize] = whole_steps(plan.quantity_of(option), model.step(same)).unwrap_or(0);
+                    }
+                }
+                return Ok((counts, None));
+            }
+        };
+        let Counts { counts, unknown, .. } = read(source, model, &Limits::default(), Some(Vec::new()))?;
+        let warning = unknown.filter(|names| !names.is_empty()).map(|names| {
+            let (count, shown) = (plural(names.len(), "option"), names[..names.len().min(5)].join(", "));
+            Diagnostic::warning(format!("`{}` has {count} that this scenario does not: {shown}", source.name))
+                .hint("they are passed over")
+        });
+        Ok((counts, warning))
+    }
 }
 
 /// How often each option is taken. Of several plans in one file, the first is read.
 pub(crate) fn read_plan(source: &Source, model: &Model, limits: &Limits) -> Result<Vec<i64>> {
-    let mut counts = Counts { model, counts: vec![0; model.option_count()] };
+    read(source, model, limits, None).map(|read| read.counts)
+}
+
+fn read<'a>(source: &Source, model: &'a Model, limits: &Limits, unknown: Option<Vec<String>>) -> Result<Counts<'a>> {
+    let mut counts = Counts { model, counts: vec![0; model.option_count()], unknown };
     let is_header = |line: &str| {
         let names_options = line.split([',', ';', '\t', '|']).any(|cell| fold_name(cell) == "option");
         names_options && !line.contains('[') && !line.starts_with('#') && model.find_option(line).is_none()
@@ -25,7 +66,7 @@ pub(crate) fn read_plan(source: &Source, model: &Model, limits: &Limits) -> Resu
     } else {
         counts.add_lines(source)?;
     }
-    Ok(counts.counts)
+    Ok(counts)
 }
 
 /// A step such as 1/3 has no exact decimal, so a file has it cut short.
@@ -50,8 +91,10 @@ struct StoredOption {
 
 impl Counts<'_> {
     fn add(&mut self, name: &str, count: Option<Number>, place: impl Fn() -> Place) -> Result<()> {
-        let unknown = || unknown_option(name, self.model.option_names()).at(place());
-        let option = self.model.find_option(name).ok_or_else(unknown)? as usize;
+        let Some(option) = self.model.find_option(name).map(|option| option as usize) else {
+            let mistake = || unknown_option(name, self.model.option_names()).at(place());
+            return self.unknown.as_mut().map(|names| names.push(name.into())).ok_or_else(mistake);
+        };
         let step = self.model.step(option as u32);
         let whole = count.and_then(|count| whole_steps(count, step)).filter(|&count| count >= 0);
         self.counts[option] = whole.and_then(|count| count.checked_add(self.counts[option])).ok_or_else(|| {
