@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 import against_peers
+import agreement
+import field
 import promises
 import tiebreaks
 from maker import Maker
@@ -20,10 +22,14 @@ def main() -> int:
     parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--seeds", type=int, default=3, help="inputs for each workload (default 3)")
     parser.add_argument(
-        "--only", default="", help="just the workloads with this in their name, or `other`, `tie-breaks` or `public`"
+        "--only",
+        default="",
+        help="just the workloads with this in their name, or `other`, `tie-breaks`, `agreement`, `public` or `field`",
     )
     parser.add_argument("--highs", action="store_true", help="also build and show `--features highs`")
     parser.add_argument("--data", type=Path, help="a folder of public instances, with a cases.csv")
+    parser.add_argument("--field", type=Path, help="a folder of everyday cases, with a cases.csv")
+    parser.add_argument("--models", type=int, default=500, help="random models to check against CP-SAT (default 500)")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -41,6 +47,10 @@ def main() -> int:
             tiebreaks.all_of_them(allot, makers)
         if options.data and options.only in ("", "public"):
             against_peers.public(allot, options.data.resolve())
+        if options.only in ("", "agreement"):
+            agreement.check(allot, options.models)
+        if options.field and options.only in ("", "field"):
+            field.all_of_them(allot, options.field.resolve())
     print(f"\nTargets missed: {Table.missed}")
     return int(Table.missed > 0)
 

@@ -49,10 +49,10 @@ class Table:
 
     missed = 0
 
-    def __init__(self, title: str, columns: Sequence[str]) -> None:
+    def __init__(self, title: str, columns: Sequence[str], has_targets: bool = True) -> None:
         print(f"\n### {title}\n")
-        self.row([*columns, "Met"])
-        self.row(["---"] * (len(columns) + 1))
+        self.row([*columns, "Met"] if has_targets else columns)
+        self.row(["---"] * (len(columns) + has_targets))
 
     def row(self, cells: Iterable[str]) -> None:
         print("| " + " | ".join(cells) + " |", flush=True)

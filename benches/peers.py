@@ -58,7 +58,7 @@ class Program:
         solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 8, limit
         seconds, status = clocked(lambda: solver.solve(model))
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return Answer("CP-SAT", seconds, -float("inf"), False)
+            return Answer("CP-SAT", seconds, -float("inf"), status == cp_model.INFEASIBLE)
         return Answer(
             "CP-SAT", seconds, solver.objective_value, status == cp_model.OPTIMAL, solver.best_objective_bound
         )
@@ -151,8 +151,8 @@ def features_by_loop(program: Path, case: Path) -> Answer:
     return Answer("A loop over all sets", float(seconds), int(thousandths) / 1000)
 
 
-def exported(path: Path, limit: float) -> Answer:
-    """HiGHS on an LP or MPS file. It has its own process, since OR-Tools loads another copy of it."""
-    output = subprocess.check_output([sys.executable, Path(__file__).with_name("read_export.py"), path, str(limit)])
-    seconds, value, is_proven = output.split()
-    return Answer("HiGHS", float(seconds), float(value), is_proven == b"True")
+def exported(path: Path, limit: float, peer: str = "HiGHS") -> Answer:
+    """A peer on an LP or MPS file. It has its own process, since OR-Tools loads another copy of HiGHS."""
+    reader = Path(__file__).with_name("read_export.py")
+    seconds, value, is_proven = subprocess.check_output([sys.executable, reader, peer, path, str(limit)]).split()[-3:]
+    return Answer(peer, float(seconds), float(value), is_proven == b"True")
