@@ -4,7 +4,7 @@ use super::answer::{Answer, Found};
 use super::domain::Tightened;
 use super::search::Effort;
 use super::structure::Structure;
-use super::{Budget, Problem, mip, presolve, shifted, team};
+use super::{Budget, Problem, mip, presolve, shifted, side_rules, team};
 use crate::model::UNLIMITED;
 
 /// With HiGHS built in, `search` gets this many nodes to find an exact proof before HiGHS takes over.
@@ -86,6 +86,11 @@ fn reach(answer: &Answer) -> Option<i128> {
 
 fn solve_part(problem: Problem, cutoff: i128, budget: Budget) -> Answer {
     match specialised(&problem) {
+        None if problem.len() >= side_rules::SMALLEST
+            && let Some(split) = side_rules::split(&problem) =>
+        {
+            side_rules::solve(problem, split, cutoff, budget)
+        }
         None if cfg!(feature = "highs") && budget.most_nodes.is_none() && mip::is_well_scaled(&problem) => {
             let first = team::solve(problem.clone(), cutoff, Effort::main(NODES_BEFORE_HIGHS), budget);
             if first.open_bound.is_none() || budget.is_spent() {

@@ -23,6 +23,7 @@ mod priorities;
 mod problem;
 mod sampler;
 mod search;
+mod side_rules;
 mod structure;
 mod team;
 mod terms;
