@@ -224,7 +224,30 @@ impl<'a> Tightened<'a> {
 /// Narrows the problem's ranges by propagation, which may give up early. False if that shows it to have no plan.
 pub(super) fn tighten(problem: &mut Problem) -> bool {
     // Most large problems have nothing to narrow, and are spared the index of columns.
-    Tightened::check(problem).is_some() || (!problem.has_empty_range() && tighten_above(problem, -UNLIMITED))
+    Tightened::check(problem).is_some()
+        || (narrow_by_each_row(problem) && (Tightened::check(problem).is_some() || tighten_above(problem, -UNLIMITED)))
+}
+
+/// One pass over the rows, which is all that most caps on quantities need. False if a range is left empty.
+fn narrow_by_each_row(problem: &mut Problem) -> bool {
+    let (mut lower, mut upper) = (problem.lower.clone(), problem.upper.clone());
+    for live in problem.live_rows().filter(|live| live.restricts_ranges()) {
+        let slacks = [live.high - live.least, live.most - live.low];
+        if slacks[0].min(slacks[1]) < 0 {
+            return false;
+        }
+        for (variable, coefficient) in problem.free_terms(&live) {
+            let ((least, most), at, size) = (problem.ends(variable), variable as usize, coefficient.abs());
+            let steps = |slack: i128| if size == 1 { slack } else { slack / size }.min((most - least).into()) as i64;
+            let [up, down] = if coefficient > 0 { slacks } else { [slacks[1], slacks[0]] }.map(steps);
+            (lower[at], upper[at]) = (lower[at].max(most - down), upper[at].min(least + up));
+        }
+    }
+    let holds = lower.iter().zip(&upper).all(|(lower, upper)| lower <= upper);
+    if holds {
+        (problem.lower, problem.upper) = (lower, upper);
+    }
+    holds
 }
 
 /// The same for the plans whose gain is at least `cutoff`.
