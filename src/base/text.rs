@@ -91,3 +91,14 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 pub(crate) fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// The value of the digits that these bytes start with, and how many they are, all read at once.
+#[inline(always)]
+pub(crate) fn leading_digits(word: &[u8; 8]) -> (i64, usize) {
+    const EACH: u64 = u64::MAX / 255;
+    let digits = u64::from_le_bytes(*word) ^ (EACH * u64::from(b'0'));
+    let length = ((digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80)).trailing_zeros() / 8;
+    let pairs = (digits.unbounded_shl(64 - 8 * length).wrapping_mul(2561) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs.wrapping_mul(6_553_601) >> 16) & 0x0000_ffff_0000_ffff;
+    ((quads.wrapping_mul(42_949_672_960_001) >> 32) as i64, length as usize)
+}

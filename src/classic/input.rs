@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::{Diagnostic, Result, Source, Span};
+use crate::base::{Diagnostic, Result, Source, Span, leading_digits};
 
 const LARGEST: i64 = 1_000_000_000_000_000_000;
 
@@ -109,14 +109,7 @@ impl Input {
 /// One separator and then up to seven digits, read all at once: the value and the number of digits.
 #[inline(always)]
 fn short_number([separator, word @ ..]: &[u8; 9]) -> Option<(i64, usize)> {
-    const EACH: u64 = u64::MAX / 255;
-    let digits = u64::from_le_bytes(*word) ^ (EACH * u64::from(b'0'));
-    let length = (((digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80)).trailing_zeros() / 8) as usize;
+    let (value, length) = leading_digits(word);
     let is_space = |byte: u8| (byte == b' ') | (byte == b'\n');
-    if !(is_space(*separator) & (1..8).contains(&length) & is_space(word[length % 8])) {
-        return None;
-    }
-    let pairs = ((digits << (64 - 8 * length)).wrapping_mul(2561) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let quads = (pairs.wrapping_mul(6_553_601) >> 16) & 0x0000_ffff_0000_ffff;
-    Some(((quads.wrapping_mul(42_949_672_960_001) >> 32) as i64, length))
+    (is_space(*separator) & (1..8).contains(&length) & is_space(word[length % 8])).then_some((value, length))
 }

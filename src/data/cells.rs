@@ -57,7 +57,8 @@ pub(super) fn read(grid: &Grid, layout: &Layout, typing: &Typing, pool: &mut Poo
     let mut surveys: Vec<Survey> = layout.columns.iter().map(|_| Survey::default()).collect();
     for row in 0..layout.rows.len() as u32 {
         for (column, survey) in surveys.iter_mut().enumerate() {
-            match small_whole(cell(row, column)) {
+            let quick = grid.small_whole(layout.rows[row as usize] as usize, layout.columns[column].1);
+            match quick.map_or_else(|| small_whole(cell(row, column)), Atom::small) {
                 Some(atom) => (columns[column][row as usize], survey.figures) = (atom, survey.figures + 1),
                 None => survey.note(row, cell(row, column)),
             }

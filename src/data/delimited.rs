@@ -1,5 +1,6 @@
 //! Splits delimited text into cells.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Readings;
@@ -41,7 +42,7 @@ fn records(text: &[u8], separator: u8) -> csv::Reader<&[u8]> {
 fn likeliest_separator(text: &str) -> u8 {
     let sample = &text.as_bytes()[..text.len().min(1 << 15)];
     let merit = |separator: u8| {
-        let mut rows_by_width = std::collections::BTreeMap::<usize, (usize, bool)>::new();
+        let mut rows_by_width = BTreeMap::<usize, (usize, bool)>::new();
         for record in records(sample, separator).byte_records().take(300).flatten().filter(|record| record.len() > 1) {
             let is_word = |cell: &[u8]| cell.iter().any(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
             let could_be_header = || record.iter().filter(|cell| is_word(cell)).count() > 1;
@@ -97,8 +98,12 @@ fn split(
     };
     let mended = text.contains('"').then(|| mend_quotes(text, separator)).transpose().map_err(unclosed)?;
     let bytes = mended.as_deref().unwrap_or(text.as_bytes());
-    if bytes.iter().filter(|&&byte| byte == separator || byte == b'\n').count() > limits.cells {
+    let breaks = BTreeSet::from([separator, b'\n']).iter().map(|&sign| memchr::memchr_iter(sign, bytes).count()).sum();
+    if breaks > limits.cells {
         return Err(Limits::exceeded("cells in one table", limits.cells));
+    }
+    if mended.is_none() && source.text.get(offset..offset + text.len()) == Some(text) {
+        return Ok(Grid::of_plain_text(style, source, offset..offset + text.len(), separator, breaks));
     }
     let mut grid = Grid::new(style, Origin::Text { source: source.clone(), separator });
     let mut reader = records(bytes, separator);

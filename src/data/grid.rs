@@ -1,7 +1,10 @@
 //! Cells as a file has them, before anything is known about the table.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::provenance::Origin;
-use crate::base::Place;
+use crate::base::{Place, Source, leading_digits};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
@@ -18,31 +21,65 @@ pub(super) enum Style {
 pub(super) const NUMBER_MARK: char = '\u{1}';
 pub(super) const ERROR_MARK: char = '\u{2}';
 
+#[derive(Clone, Copy)]
+struct Row {
+    /// Its first cell's place in `starts`, and how many cells it has.
+    first: u32,
+    width: u32,
+    /// See [`Origin`].
+    position: u32,
+    /// Its number in a spreadsheet, where a cell may hold several lines.
+    number: u32,
+}
+
 pub(super) struct Grid {
     pub style: Style,
     pub origin: Origin,
-    text: String,
-    cell_ends: Vec<u32>,
-    row_ends: Vec<u32>,
-    positions: Vec<u32>,
-    /// Each row's number in a spreadsheet, where a cell may hold several lines.
-    numbers: Vec<u32>,
+    /// The cells, each followed by one byte that is not part of it. `None` where the source's own text is just that.
+    copy: Option<String>,
+    /// Where each cell starts, and last where the next would.
+    starts: Vec<u32>,
+    rows: Vec<Row>,
+    /// The first cell of the row that is being added.
+    open_row: u32,
     /// The first column of the range, if there is one.
     pub range_start: Option<usize>,
 }
 
+#[inline]
+fn trimmed(cell: &str) -> &str {
+    let is_tight = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+    let bytes = cell.as_bytes();
+    if is_tight(bytes.first()) && is_tight(bytes.last()) { cell } else { cell.trim_matches(is_padding) }
+}
+
 impl Grid {
     pub fn new(style: Style, origin: Origin) -> Grid {
-        Grid {
-            style,
-            origin,
-            text: String::new(),
-            cell_ends: vec![0],
-            row_ends: vec![0],
-            positions: Vec::new(),
-            numbers: Vec::new(),
-            range_start: None,
+        let copy = Some(String::new());
+        Grid { style, origin, copy, starts: vec![0], rows: Vec::new(), open_row: 0, range_start: None }
+    }
+
+    /// The cells of a part of a source that has no quotes, and this many separators and line ends.
+    pub fn of_plain_text(style: Style, source: &Arc<Source>, part: Range<usize>, separator: u8, breaks: usize) -> Grid {
+        let (bytes, mut starts, mut cell) = (source.text.as_bytes(), vec![0; breaks + 2], 1);
+        // Cells are short and uneven, so a branch for each would cost more than a store for each byte.
+        for (next, &byte) in (part.start as u32 + 1..).zip(&bytes[part.clone()]) {
+            starts[cell] = next;
+            cell += usize::from((byte == separator) | (byte == b'\n'));
         }
+        (starts[0], starts[breaks + 1]) = (part.start as u32, part.end as u32 + 1);
+        let mut grid =
+            Grid { copy: None, starts, ..Grid::new(style, Origin::Text { source: source.clone(), separator }) };
+        grid.rows.reserve(memchr::memchr_iter(b'\n', &bytes[part]).count() + 1);
+        let mut number = 0;
+        for end in 1..breaks + 2 {
+            if end > breaks || bytes[grid.starts[end] as usize - 1] == b'\n' {
+                number += 1;
+                grid.close_row(end, grid.starts[grid.open_row as usize] as usize, number);
+            }
+        }
+        grid
     }
 
     /// A grid for a range of this one.
@@ -51,15 +88,15 @@ impl Grid {
     }
 
     pub fn truncate(&mut self, rows: usize) {
-        self.positions.truncate(rows);
+        self.rows.truncate(rows);
     }
 
     pub fn position(&self, row: usize) -> usize {
-        self.positions[row] as usize
+        self.rows[row].position as usize
     }
 
     pub fn number(&self, row: usize) -> u32 {
-        self.numbers[row]
+        self.rows[row].number
     }
 
     pub fn from_rows(name: &str, rows: &[Vec<String>]) -> Grid {
@@ -72,51 +109,68 @@ impl Grid {
     }
 
     pub fn push_cell(&mut self, cell: &str) {
-        let is_tight = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-        let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
-        let bytes = cell.as_bytes();
-        self.text.push_str(if is_tight(bytes.first()) && is_tight(bytes.last()) {
-            cell
-        } else {
-            cell.trim_matches(is_padding)
-        });
-        self.cell_ends.push(self.text.len() as u32);
+        let text = self.copy.get_or_insert_default();
+        text.push_str(trimmed(cell));
+        text.push('\n');
+        self.starts.push(text.len() as u32);
     }
 
     /// Ends a row, and forgets it if all its cells are empty.
     pub fn end_row(&mut self, position: usize, number: u32) {
-        let first = self.row_ends[self.row_ends.len() - 1] as usize;
-        if self.cell_ends[first] as usize == self.text.len() {
-            self.cell_ends.truncate(first + 1);
-        } else {
-            self.row_ends.push(self.cell_ends.len() as u32 - 1);
-            self.positions.push(position as u32);
-            self.numbers.push(number);
+        self.close_row(self.starts.len() - 1, position, number);
+    }
+
+    #[inline]
+    fn close_row(&mut self, end: usize, position: usize, number: u32) {
+        let first = std::mem::replace(&mut self.open_row, end as u32);
+        self.rows.push(Row { first, width: end as u32 - first, position: position as u32, number });
+        if self.filled(self.rows.len() - 1).next().is_none() {
+            self.rows.pop();
+        }
+    }
+
+    #[inline]
+    fn text(&self) -> &str {
+        match (&self.copy, &self.origin) {
+            (None, Origin::Text { source, .. }) => &source.text,
+            (copy, _) => copy.as_deref().unwrap_or_default(),
         }
     }
 
     pub fn cell_count(&self) -> usize {
-        self.cell_ends.len()
+        self.starts.len()
     }
 
     pub fn byte_count(&self) -> usize {
-        self.text.len()
+        self.text().len()
     }
 
     pub fn rows(&self) -> usize {
-        self.positions.len()
+        self.rows.len()
     }
 
     pub fn width(&self, row: usize) -> usize {
-        (self.row_ends[row + 1] - self.row_ends[row]) as usize
+        self.rows[row].width as usize
     }
 
+    #[inline]
+    fn span(&self, row: usize, column: usize) -> Range<usize> {
+        let cell = self.rows[row].first as usize + column;
+        if column < self.width(row) { self.starts[cell] as usize..self.starts[cell + 1] as usize - 1 } else { 0..0 }
+    }
+
+    #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        if column >= self.width(row) {
-            return "";
-        }
-        let cell = self.row_ends[row] as usize + column;
-        &self.text[self.cell_ends[cell] as usize..self.cell_ends[cell + 1] as usize]
+        trimmed(&self.text()[self.span(row, column)])
+    }
+
+    /// The value of the commonest kind of cell: up to eight digits, with no sign and no 0 before them.
+    #[inline]
+    pub fn small_whole(&self, row: usize, column: usize) -> Option<i64> {
+        let (span, bytes) = (self.span(row, column), self.text().as_bytes());
+        let word = bytes[span.start..].first_chunk().filter(|_| (1..=8).contains(&span.len()))?;
+        let (value, digits) = leading_digits(word);
+        (digits == span.len() && (word[0] != b'0' || digits == 1)).then_some(value)
     }
 
     /// The cells that are not empty, with their columns.
@@ -126,13 +180,13 @@ impl Grid {
 
     pub fn line(&self, row: usize) -> usize {
         match &self.origin {
-            Origin::Text { source, .. } => source.line_of(self.positions[row] as usize),
-            Origin::Numbered { .. } => self.positions[row] as usize,
+            Origin::Text { source, .. } => source.line_of(self.position(row)),
+            Origin::Numbered { .. } => self.position(row),
         }
     }
 
     pub fn place(&self, row: usize, column: usize) -> Place {
-        self.origin.place(self.positions[row] as usize, column)
+        self.origin.place(self.position(row), column)
     }
 
     pub fn name(&self) -> &str {

@@ -184,6 +184,7 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
     let usual_width = widths.get(widths.len().saturating_sub(1) / 2).map_or(0, |&width| width).max(grid.width(header));
     let last_may_be_empty =
         std::cell::LazyCell::new(|| (header + 1..grid.rows()).any(|row| grid.cell(row, named_width - 1).is_empty()));
+    layout.rows.reserve(grid.rows() - header);
     for row in header + 1..grid.rows() {
         let width = grid.width(row);
         let misfit = |column: usize, hint: &str| {
@@ -229,7 +230,11 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
                 );
             }
         }
-        if grid.style != Style::InPlace && named_width > 1 && grid.filled(row).eq(grid.filled(header)) {
+        if grid.style != Style::InPlace
+            && named_width > 1
+            && grid.small_whole(row, 0).is_none()
+            && grid.filled(row).eq(grid.filled(header))
+        {
             return Err(Diagnostic::error("the header is repeated here")
                 .at(grid.place(row, 0))
                 .hint("delete this line"));
