@@ -4,7 +4,7 @@ use super::Compiler;
 use super::evaluate::Context;
 use super::value::Value;
 use crate::base::{Diagnostic, Place, Result, Span, nearest};
-use crate::model::{Atom, ENDLESS, Job, Linear, Lists, MAX_MAGNITUDE, Number};
+use crate::model::{Atom, ENDLESS, Holding, Job, Linear, MAX_MAGNITUDE, Number};
 use crate::syntax::Reference;
 
 pub(super) struct AttributeNote {
@@ -67,15 +67,11 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn attribute_value(&self, option: u32, attribute: u32) -> Option<Value> {
-        let values = &self.model.values;
-        values
-            .range(option as usize)
-            .find(|&position| values.items()[position].0 == attribute)
-            .map(|position| self.value_at(position))
+        self.model.values.position(option, attribute).map(|position| self.value_at(position))
     }
 
     fn value_at(&self, position: usize) -> Value {
-        let atom = self.model.values.items()[position].1;
+        let atom = self.model.values.atoms()[position];
         let origin = || self.text_origins.binary_search_by_key(&(position as u32), |&(position, _)| position).ok();
         Value::Atom(atom, if atom.is_number() { None } else { origin().map(|found| self.text_origins[found].1) })
     }
@@ -92,27 +88,41 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    fn holdings_of(&self, attribute: u32) -> &[Holding] {
+        if (attribute as usize) < self.holdings.len() { &self.holdings[attribute as usize] } else { &[] }
+    }
+
     /// The options that have the attribute, each with the position of its value.
-    pub(super) fn holders_of(&self, attribute: u32) -> &[(u32, u32)] {
-        if (attribute as usize) < self.holders.len() { &self.holders[attribute as usize] } else { &[] }
+    pub(super) fn holders_of(&self, attribute: u32) -> impl Iterator<Item = (u32, u32)> + Clone + '_ {
+        self.holdings_of(attribute).iter().flat_map(|&holding| self.model.values.holders(holding))
+    }
+
+    pub(super) fn holder_count(&self, attribute: u32) -> usize {
+        self.holdings_of(attribute).iter().map(|&holding| self.model.values.holders(holding).len()).sum()
     }
 
     /// Calls `visit` with each holder of an attribute, and its amount.
     fn each_amount(
         &self,
-        holders: &[(u32, u32)],
+        mut holders: impl Iterator<Item = (u32, u32)>,
         span: Span,
         mut visit: impl FnMut(u32, Number) -> Option<()>,
     ) -> Result<()> {
-        for &(option, position) in holders {
-            let value = self.value_at(position as usize);
-            let amount = self.as_number(&value, span).map_err(|error| match value {
-                Value::Atom(_, None) => error.at(self.declaration_place(option).labelled("it comes from this option")),
-                _ => error,
-            })?;
-            visit(option, amount).ok_or_else(|| self.too_large(span))?;
-        }
-        Ok(())
+        holders.try_for_each(|(option, position)| {
+            let amount = match self.model.values.atoms()[position as usize].as_small() {
+                Some(small) => small.into(),
+                None => self.amount_at(option, position, span)?,
+            };
+            visit(option, amount).ok_or_else(|| self.too_large(span))
+        })
+    }
+
+    fn amount_at(&self, option: u32, position: u32, span: Span) -> Result<Number> {
+        let value = self.value_at(position as usize);
+        self.as_number(&value, span).map_err(|error| match value {
+            Value::Atom(_, None) => error.at(self.declaration_place(option).labelled("it comes from this option")),
+            _ => error,
+        })
     }
 
     pub(super) fn total(&mut self, attribute: u32, reference: &Reference) -> Result<Linear> {
@@ -122,28 +132,22 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn amounts(&mut self, attribute: u32, span: Span) -> Result<Linear> {
         let (members, values) = (self.group_members(span)?, &self.model.values);
-        let holding = |option: u32| {
-            Some((option, values.range(option as usize).find(|&at| values.items()[at].0 == attribute)? as u32))
-        };
-        let in_group: Option<Vec<_>> = members.map(|members| members.into_iter().filter_map(holding).collect());
-        let holders = in_group.as_deref().unwrap_or(self.holders_of(attribute));
-        let mut total = Linear {
-            options: Vec::with_capacity(holders.len()),
-            coefficients: Vec::with_capacity(holders.len()),
-            ..Linear::default()
-        };
-        self.each_amount(holders, span, |option, amount| total.add_term(option, self.model.per_step(option, amount)?))?;
-        self.spend(holders.len(), span)?;
+        let count = members.as_ref().map_or_else(|| self.holder_count(attribute), Vec::len);
+        let mut total =
+            Linear { options: Vec::with_capacity(count), coefficients: Vec::with_capacity(count), ..Linear::default() };
+        let add = |option, amount| total.add_term(option, self.model.per_step(option, amount)?);
+        let holding = |option: u32| Some((option, values.position(option, attribute)? as u32));
+        match members {
+            Some(members) => self.each_amount(members.into_iter().filter_map(holding), span, add)?,
+            None => self.each_amount(self.holders_of(attribute), span, add)?,
+        }
+        self.spend(count, span)?;
         self.add_misses(&mut total, attribute, span).map(|()| total)
     }
 
     /// Indexes the attributes and lays out the queues, now that all options are known.
     pub(super) fn finish_declarations(&mut self) -> Result<()> {
-        let values = &self.model.values;
-        let holding = |option: usize| {
-            values.range(option).map(move |at| (values.items()[at].0 as usize, (option as u32, at as u32)))
-        };
-        self.holders = Lists::grouped(self.model.attributes.len(), || (0..values.len()).flat_map(holding));
+        self.holdings = self.model.values.holdings(self.model.attributes.len());
 
         let queues = self.model.queues.attributes.clone();
         let span_of =
@@ -206,7 +210,7 @@ impl<'a> Compiler<'a> {
         resources.dedup();
         resources.truncate(MOST_COMPARED);
         let is_stray = |&attribute: &u32| {
-            !self.attribute_notes[attribute as usize].is_used && !self.holders_of(attribute).is_empty()
+            !self.attribute_notes[attribute as usize].is_used && !self.holdings_of(attribute).is_empty()
         };
         let strays: Vec<u32> = self.model.attributes.ids().filter(is_stray).take(MOST_COMPARED).collect();
         let mut explained = Vec::new();
@@ -220,7 +224,7 @@ impl<'a> Compiler<'a> {
             };
             let near = nearest(&name, resources.iter().map(|&resource| model.attribute_name(resource)));
             // Two columns may well have similar names, but not one in place of the other.
-            let holder = self.holders[stray as usize][0].0;
+            let holder = self.holders_of(stray).next().map_or(0, |(option, _)| option);
             let lacked = model
                 .totalled
                 .iter()
@@ -235,7 +239,7 @@ impl<'a> Compiler<'a> {
         }
         for resource in resources {
             let name = self.model.attribute_name(resource);
-            let is_unused = self.holders_of(resource).is_empty()
+            let is_unused = self.holdings_of(resource).is_empty()
                 && !self.is_added_by_misses(resource)
                 && self.model.attributes.keys(resource).is_empty();
             if is_unused && !explained.contains(&name) && !self.inputs.is_draft {

@@ -5,14 +5,20 @@ use super::evaluate::Context;
 use super::quantities::Quantity;
 use super::value::{CellPlace, Value};
 use crate::base::{Diagnostic, Place, Result, Span};
-use crate::model::Atom;
+use crate::model::{Atom, Stepping};
 use crate::syntax::{Attributes, Clauses, Expr, OptionsFrom, Reference, Statement, StatementKind};
 
 /// Where an option was declared: its name in the scenario, and its row of data if it has one.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Declaration {
     pub span: Span,
     pub row: Option<CellPlace>,
+}
+
+impl Stepping for Declaration {
+    fn after(self, steps: u32) -> Declaration {
+        Declaration { row: self.row.map(|cell| CellPlace { row: cell.row.wrapping_add(steps), ..cell }), ..self }
+    }
 }
 
 impl<'a> Compiler<'a> {
@@ -57,13 +63,19 @@ impl<'a> Compiler<'a> {
         let family = self.with_tuple(name, Context::Data, |compiler, tuple| {
             compiler.add_option(tuple, quantity, declaration).map(|()| tuple[0])
         })?;
-        let mut values = Vec::with_capacity(clauses.attributes.len());
+        let mut values = std::mem::take(&mut self.own_values);
         for attribute in &clauses.attributes {
             self.add_attribute(family, attribute, Context::Data, &mut values)?;
         }
         self.store(values.len(), name.span)?;
-        self.model.values.push(values);
+        self.keep_values(values);
         Ok(())
+    }
+
+    fn keep_values(&mut self, mut values: Vec<(u32, Atom)>) {
+        self.model.values.push(values.iter().copied());
+        values.clear();
+        self.own_values = values;
     }
 
     /// Adds to the values of the option that is being declared.
@@ -80,7 +92,7 @@ impl<'a> Compiler<'a> {
         }
         let atom = match self.plain_cell(expression).filter(|cell| cell.is_number()) {
             Some(number) => number,
-            None => self.attribute_atom(expression, context, self.model.values.items().len() + values.len())?,
+            None => self.attribute_atom(expression, context, self.model.values.atoms().len() + values.len())?,
         };
         self.family_attributes.insert((family, id));
         values.push((id, atom));
@@ -126,7 +138,16 @@ impl<'a> Compiler<'a> {
         let rows = self.matching_rows(table, equalities, span)?.unwrap_or_else(|| all_rows.collect());
         self.spend(rows.len() + attributes.len(), span)?;
 
-        let mut tuple = Vec::new();
+        if options.clauses.filter.is_none() && rows.len() <= self.inputs.limits.options {
+            self.model.options.0.reserve(rows.len(), 1 + key_columns.len().max(1));
+            self.model.values.reserve(rows.len() * (kept.len() + options.clauses.attributes.len()));
+            self.model.most_taken.reserve(rows.len());
+            self.families.entry(family).or_default().reserve(rows.len());
+        }
+        let mut sizes = options.clauses.up_to.iter().chain(&options.clauses.step);
+        let is_fixed = sizes.all(|size| size.is_independent(&|word| self.find_column(table, word).is_some()));
+
+        let (mut tuple, mut fixed) = (Vec::new(), None);
         for row in rows {
             let context = Context::Row { table, row };
             if !options.clauses.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context))? {
@@ -138,7 +159,8 @@ impl<'a> Compiler<'a> {
             for (&column, key) in key_columns.iter().zip(&options.keys) {
                 tuple.push(self.row_key(CellPlace { table, row, column }, key.span)?);
             }
-            let quantity = self.quantity(&options.clauses, context)?;
+            let quantity = fixed.map_or_else(|| self.quantity(&options.clauses, context), Ok)?;
+            fixed = is_fixed.then_some(quantity);
             let row_place = CellPlace { table, row, column: key_columns.first().copied().unwrap_or(0) };
             self.add_option(&tuple, quantity, Declaration { span, row: Some(row_place) })?;
             self.copy_row(table, row, &kept, options)?;
@@ -150,7 +172,14 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
+    #[inline]
     fn row_key(&mut self, place: CellPlace, span: Span) -> Result<Atom> {
+        let key = self.model.tables[place.table as usize].columns[place.column as usize].cells[place.row as usize];
+        if key == Atom::BLANK || key.is_fault() { self.unusable_key(place, span) } else { Ok(key) }
+    }
+
+    #[cold]
+    fn unusable_key(&mut self, place: CellPlace, span: Span) -> Result<Atom> {
         let cell = self.cell(place);
         match self.as_key(&cell, span)? {
             Atom::BLANK => Err(self
@@ -164,7 +193,7 @@ impl<'a> Compiler<'a> {
     fn copy_row(&mut self, table: u32, row: u32, kept: &[(u32, u32)], options: &'a OptionsFrom) -> Result<()> {
         let columns = &self.model.tables[table as usize].columns;
         let cells = kept.iter().map(|&(column, attribute)| (attribute, columns[column as usize].cells[row as usize]));
-        let first = self.model.values.items().len() as u32;
+        let first = self.model.values.atoms().len() as u32;
         let texts = (first..).zip(kept).zip(cells.clone()).filter(|(_, (_, cell))| !cell.is_number());
         self.text_origins
             .extend(texts.map(|((position, &(column, _)), _)| (position, CellPlace { table, row, column })));
@@ -172,7 +201,8 @@ impl<'a> Compiler<'a> {
             self.model.values.push(cells);
             return Ok(());
         }
-        let (mut values, family) = (cells.collect(), self.atoms[options.family.word].name);
+        let (mut values, family) = (std::mem::take(&mut self.own_values), self.atoms[options.family.word].name);
+        values.extend(cells);
         let outer = self.scope.enter();
         let added = options.clauses.attributes.iter().try_for_each(|attribute| {
             self.add_attribute(family, attribute, Context::Row { table, row }, &mut values)?;
@@ -187,7 +217,7 @@ impl<'a> Compiler<'a> {
             Ok(())
         });
         self.scope.leave(outer);
-        self.model.values.push(values);
+        self.keep_values(values);
         added
     }
 
@@ -197,7 +227,7 @@ impl<'a> Compiler<'a> {
         }
         let (option, is_new) = self.model.options.0.insert(tuple);
         if !is_new {
-            let first = self.declarations[option as usize];
+            let first = self.declarations.at(option);
             let hint = match declaration.row {
                 Some(_) if first.span == declaration.span => {
                     "delete the repeated row, or add a key that sets the two apart"
@@ -214,7 +244,7 @@ impl<'a> Compiler<'a> {
         }
         self.families.entry(tuple[0]).or_default().push(option);
         self.model.push_quantity(quantity.most_steps, quantity.step);
-        if self.declarations.last().is_none_or(|last| last.span != declaration.span) {
+        if self.latest_declaration.replace(declaration.span) != Some(declaration.span) {
             self.model.option_lines.push((option, self.source.line_of(declaration.span.start as usize)));
         }
         self.declarations.push(declaration);
@@ -226,6 +256,6 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn declaration_place(&self, option: u32) -> Place {
-        self.source.place(self.declarations[option as usize].span)
+        self.source.place(self.declarations.at(option).span)
     }
 }

@@ -43,7 +43,7 @@ impl Compiler<'_> {
                     Some(&model.tables[table as usize].columns[self.find_column(table, mention.owner)? as usize].cells)
                 };
                 let cells = (0..model.tables.len() as u32).filter_map(column).flatten().copied();
-                holders.map(|&(_, position)| model.values.items()[position as usize].1).chain(cells).collect()
+                holders.map(|(_, position)| model.values.atoms()[position as usize]).chain(cells).collect()
             }
         };
         *work += values.len();

@@ -1,5 +1,6 @@
 //! `per`: once for each group of options, with totals and selections narrowed to that group.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -48,9 +49,9 @@ impl<'a> Compiler<'a> {
         let span = first.attribute.span;
         let attributes = per.iter().map(|grouper| self.grouping_attribute(grouper)).collect::<Result<Vec<u32>>>()?;
         let options = match (selected, self.group_members(span)?) {
-            (Some(selected), _) => selected.to_vec(),
-            (None, Some(members)) => members,
-            (None, None) => self.holders_of(attributes[0]).iter().map(|&(option, _)| option).collect(),
+            (Some(selected), _) => Cow::Borrowed(selected),
+            (None, Some(members)) => members.into(),
+            (None, None) => self.holders_of(attributes[0]).map(|(option, _)| option).collect(),
         };
         self.spend(options.len(), span)?;
         let grouping = self.grouped(options.iter().copied(), &attributes);
@@ -171,7 +172,10 @@ impl<'a> Compiler<'a> {
     }
 
     /// An option that lacks one of the attributes belongs to no group.
-    fn grouped(&self, options: impl Iterator<Item = u32>, attributes: &[u32]) -> Grouping {
+    fn grouped(&self, options: impl Iterator<Item = u32> + Clone, attributes: &[u32]) -> Grouping {
+        if let [attribute] = *attributes {
+            return Grouping::by_one(options, |option| self.model.value(option, attribute));
+        }
         Grouping::build(options, |option, key| {
             key.extend(attributes.iter().map_while(|&attribute| self.model.value(option, attribute)));
             key.len() == attributes.len()
@@ -184,7 +188,7 @@ impl<'a> Compiler<'a> {
         if !self.indexes.groups.contains_key(&self.group.attributes) {
             let holders = self.holders_of(first);
             let (count, grouping) =
-                (holders.len(), self.grouped(holders.iter().map(|held| held.0), &self.group.attributes));
+                (self.holder_count(first), self.grouped(holders.map(|held| held.0), &self.group.attributes));
             self.indexes.groups.insert(self.group.attributes.clone(), Rc::new(grouping));
             self.store(count, span)?;
         }

@@ -30,6 +30,20 @@ impl Grouping {
         Grouping { keys, groups }
     }
 
+    /// The same for a key of one value. Small whole numbers and texts are numbered densely, which spares hashing.
+    pub fn by_one(items: impl Iterator<Item = u32> + Clone, key_of: impl Fn(u32) -> Option<Atom>) -> Grouping {
+        const REMEMBERED: usize = 1 << 14;
+        let slots = items.size_hint().0.next_power_of_two().min(REMEMBERED);
+        let (mut keys, mut recent) = (Tuples::default(), vec![None; slots]);
+        let mut group_of = |key: Atom| match &mut recent[key.0 as usize & (slots - 1)] {
+            Some((known, group)) if *known == key => *group,
+            slot => slot.insert((key, keys.insert(&[key]).0)).1,
+        };
+        let groups: Vec<u32> = items.clone().map(|item| key_of(item).map_or(u32::MAX, &mut group_of)).collect();
+        let placed = || groups.iter().zip(items.clone()).filter(|(group, _)| **group != u32::MAX);
+        Grouping { groups: Lists::grouped(keys.len(), || placed().map(|(&group, item)| (group as usize, item))), keys }
+    }
+
     pub fn members(&self, key: &[Atom]) -> &[u32] {
         self.keys.find(key).map_or(&[], |group| &self.groups[group as usize])
     }

@@ -45,7 +45,7 @@ impl<'a> Compiler<'a> {
                 if let Some(setting) = setting {
                     // Reports quote the statement, which still shows the old limit.
                     let (name, value) = (compiler.model.pool.text(SET_LIMIT), compiler.model.pool.number(setting));
-                    compiler.bind(rule, name, value);
+                    compiler.bind(name, value);
                 }
                 resource.rule = Some(rule);
                 if !is_fixed {
@@ -64,7 +64,8 @@ impl<'a> Compiler<'a> {
         selection: &'a Selection,
     ) -> Result<()> {
         let options = self.select(selection)?;
-        let are_whole = options.iter().all(|&option| self.model.step(option).denominator() == 1);
+        let are_whole =
+            !self.model.has_steps() || options.iter().all(|&option| self.model.step(option).denominator() == 1);
         self.each_group(&statement.per, Some(&options), &mut |compiler, members| {
             let (sides, count) =
                 (compiler.sides(limits, are_whole)?, compiler.count_of(members.to_vec(), statement.span)?);

@@ -48,7 +48,7 @@ pub(crate) use query::query;
 use value::CellPlace;
 
 use crate::base::{Diagnostic, FileAccess, Limits, Place, Result, Source, Span};
-use crate::model::{Atom, Lists, Model, Rows, fold_name};
+use crate::model::{Atom, Holding, Lists, Logic, Model, Rows, Runs, fold_name};
 use crate::syntax::{self, Ast, Statement, StatementKind, Word};
 
 const MOST_WARNINGS: usize = 20;
@@ -130,15 +130,18 @@ struct Compiler<'a> {
     /// The folded names of the attributes that take keys.
     keyed_attributes: FxHashSet<Atom>,
     /// Where each option was declared.
-    declarations: Vec<declare::Declaration>,
+    declarations: Runs<declare::Declaration>,
+    latest_declaration: Option<Span>,
     /// The cell of each attribute value that is not a number, by its position in the model's values.
     text_origins: Vec<(u32, CellPlace)>,
     attribute_notes: Vec<attributes::AttributeNote>,
-    /// For each attribute, the options that have it and the position of its value.
-    holders: Lists<(u32, u32)>,
+    /// Where each attribute occurs.
+    holdings: Lists<Holding>,
     statement_numbers: FxHashMap<u32, u32>,
-    /// A buffer in which the keys of a reference are gathered, to spare an allocation for each.
+    /// Buffers that spare an allocation for each reference, option and `needs`.
     keys: Vec<Atom>,
+    own_values: Vec<(u32, Atom)>,
+    logic: Vec<Logic>,
     /// Whether attributes that are read now are being added up, as in `sum(cost of …)`.
     is_adding_up: bool,
     /// Whether an expression is only being tried as data, so that a name of the plan needs no full message.
@@ -193,12 +196,15 @@ impl<'a> Compiler<'a> {
             families: FxHashMap::default(),
             family_attributes: FxHashSet::default(),
             keyed_attributes: FxHashSet::default(),
-            declarations: Vec::new(),
+            declarations: Runs::default(),
+            latest_declaration: None,
             text_origins: Vec::new(),
             attribute_notes: Vec::new(),
-            holders: Lists::default(),
+            holdings: Lists::default(),
             statement_numbers: FxHashMap::default(),
             keys: Vec::new(),
+            own_values: Vec::new(),
+            logic: Vec::new(),
             is_adding_up: false,
             is_trying_data: false,
             queried: None,

@@ -1,5 +1,7 @@
 //! `needs` and `excludes`.
 
+use std::borrow::Cow;
+
 use super::Compiler;
 use super::conditions::Condition;
 use super::evaluate::Context;
@@ -14,9 +16,23 @@ impl<'a> Compiler<'a> {
         options: &'a Selection,
         needed: &'a Requirement,
     ) -> Result<()> {
-        let (options, mut condition) = (self.select(options)?, Vec::with_capacity(4));
+        let (only, selected);
+        let options = match &options.parts[..] {
+            [part] if options.filter.is_none() && self.names_one_option(part) => {
+                only = [self.option(part, Context::Data)?];
+                &only[..]
+            }
+            _ => {
+                selected = self.select(options)?;
+                &selected[..]
+            }
+        };
+        let mut condition = std::mem::take(&mut self.logic);
+        condition.clear();
         self.requirement(needed, &mut condition)?;
-        self.imply(statement, &options, |_| condition.clone())
+        self.imply(statement, options, |_| Cow::Borrowed(&condition))?;
+        self.logic = condition;
+        Ok(())
     }
 
     pub(super) fn excludes(
@@ -50,11 +66,11 @@ impl<'a> Compiler<'a> {
     }
 
     /// One rule: each of the options is taken only where its condition holds.
-    fn imply(
+    fn imply<'c>(
         &mut self,
         statement: &'a Statement,
         options: &[u32],
-        condition: impl Fn(u32) -> Vec<Logic>,
+        condition: impl Fn(u32) -> Cow<'c, [Logic]>,
     ) -> Result<()> {
         if statement.bend.is_some() {
             let mut cases = Vec::new();
@@ -75,8 +91,7 @@ impl<'a> Compiler<'a> {
         for &option in options {
             let condition = condition(option);
             self.store(condition.len(), statement.span)?;
-            self.model.rules.implications.heads.push((option, rule));
-            self.model.rules.implications.conditions.push(condition);
+            self.model.rules.implications.push(option, rule, &condition);
         }
         Ok(())
     }

@@ -106,7 +106,7 @@ impl<'a> Compiler<'a> {
         let binding = self.record_loop_values();
         self.model.rules.all.push(Rule { statement: number, binding, label });
         let rule = self.model.rules.all.len() as u32 - 1;
-        (0..self.group.key.len()).for_each(|at| self.bind(rule, self.group.names[at], self.group.key[at]));
+        (0..self.group.key.len()).for_each(|at| self.bind(self.group.names[at], self.group.key[at]));
         self.spend(4, statement.span).map(|()| rule)
     }
 
@@ -127,11 +127,12 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Adds to the values that reports give with a rule.
-    pub(super) fn bind(&mut self, rule: u32, name: Atom, value: Atom) {
+    /// Adds to the values that reports give with the newest rule.
+    pub(super) fn bind(&mut self, name: Atom, value: Atom) {
         let rules = &mut self.model.rules;
-        let outer = rules.all[rule as usize].binding.replace(rules.bindings.len() as u32);
-        rules.bindings.push(Binding { outer, name, value: Bound::Atom(value) });
+        let newest = rules.all.pop().expect("a rule has been made");
+        rules.all.push(Rule { binding: Some(rules.bindings.len() as u32), ..newest });
+        rules.bindings.push(Binding { outer: newest.binding, name, value: Bound::Atom(value) });
     }
 
     /// Adds `low <= linear <= high`.

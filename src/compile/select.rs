@@ -37,6 +37,11 @@ impl<'a> Compiler<'a> {
         Ok(selected)
     }
 
+    pub(super) fn names_one_option(&self, part: &Reference) -> bool {
+        let has_all_keys = !part.keys.is_empty() && part.keys.iter().all(|key| !matches!(key.kind, ExprKind::AnyKey));
+        has_all_keys && self.families.contains_key(&self.atoms[part.name.word].name)
+    }
+
     /// The options of one family or slice in the group at hand, less those that an index shows cannot pass the filter.
     fn candidates(&mut self, part: &'a Reference, filter: Option<&'a Expr>) -> Result<Vec<u32>> {
         let family = self.atoms[part.name.word].name;
@@ -44,7 +49,7 @@ impl<'a> Compiler<'a> {
         if !self.families.contains_key(&family) {
             return Err(self.unknown_option(part, &[family]));
         }
-        if !named_keys.is_empty() && !named_keys.contains(&false) {
+        if self.names_one_option(part) {
             return Ok(vec![self.option(part, Context::Data)?]);
         }
         let mut key = Vec::new();

@@ -8,7 +8,7 @@ use crate::base::{Diagnostic, Result, Span};
 use crate::data::read_moment;
 use crate::model::{Atom, Content, Interval, Number};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct CellPlace {
     pub table: u32,
     pub row: u32,

@@ -115,7 +115,7 @@ impl<'a> Trial<'a> {
         let (at, rules) = (option as usize, &self.model.rules);
         let mut changes = vec![(option, count - std::mem::replace(&mut self.counts[at], count))];
         let condition_holds = |&index: &u32| {
-            self.counts[rules.implications.heads[index as usize].0 as usize] == 0
+            self.counts[rules.implications.option(index) as usize] == 0
                 || holds(&mut &rules.implications.conditions[index as usize], &self.counts)
         };
         // Helpers can be long to work out, so a rule without them gets the first chance to refuse.

@@ -41,7 +41,7 @@ pub(crate) fn overview(scenario: &Scenario, settings: &Settings) -> Result<Overv
         if overview.near_misses.len() == MOST_NEAR_MISSES {
             break;
         }
-        let keeps = |rule: u32| rules.all.get(rule as usize).is_none_or(|rule| rule.statement as usize != statement);
+        let keeps = |rule: u32| rules.all.get(rule).is_none_or(|rule| rule.statement as usize != statement);
         let without = decider.route(&lower_rules(&scenario.model, keeps))?;
         if without.is_specialised() {
             let written = &rules.statements[statement];

@@ -44,8 +44,7 @@ impl Model {
                 breaches.push(Breach::Row { row: index, sum });
             }
         }
-        let implications = &self.rules.implications;
-        for (&(option, rule), mut condition) in implications.heads.iter().zip(implications.conditions.iter()) {
+        for (option, rule, mut condition) in self.rules.implications.iter() {
             let is_new = breaches.last() != Some(&Breach::Implication { rule });
             if is_new && counts[option as usize] > 0 && !holds(&mut condition, counts) {
                 breaches.push(Breach::Implication { rule });

@@ -62,21 +62,21 @@ impl Model {
     }
 
     pub fn rule_line(&self, rule: u32) -> usize {
-        self.rules.statements[self.rules.all[rule as usize].statement as usize].line
+        self.rules.statements[self.rules.all.at(rule).statement as usize].line
     }
 
     pub fn rule_text(&self, rule: u32) -> &str {
-        &self.rules.statements[self.rules.all[rule as usize].statement as usize].text
+        &self.rules.statements[self.rules.all.at(rule).statement as usize].text
     }
 
     pub fn rule_label(&self, rule: u32) -> Option<String> {
-        self.rules.all[rule as usize].label.map(|label| self.pool.plain(label))
+        self.rules.all.at(rule).label.map(|label| self.pool.plain(label))
     }
 
     /// The loop values that made a rule, outermost first.
     pub fn rule_values(&self, rule: u32) -> Vec<(String, String)> {
-        let binding = |index: Option<u32>| index.map(|index| self.rules.bindings[index as usize]);
-        let chain = std::iter::successors(binding(self.rules.all[rule as usize].binding), |inner| binding(inner.outer));
+        let binding = |index: Option<u32>| index.map(|index| self.rules.bindings.at(index));
+        let chain = std::iter::successors(binding(self.rules.all.at(rule).binding), |inner| binding(inner.outer));
         let mut values: Vec<_> =
             chain.map(|bound| (self.pool.plain(bound.name), self.spell_bound(bound.value))).collect();
         values.reverse();

@@ -44,7 +44,10 @@ impl Linear {
     }
 
     fn multiply_numerators(&mut self, factor: i128) -> Option<()> {
-        if factor != 1 {
+        if factor == -1 && !self.coefficients.contains(&i128::MIN) {
+            self.coefficients.iter_mut().for_each(|value| *value = -*value);
+            (self.finish, self.constant) = (self.finish.checked_neg()?, self.constant.checked_neg()?);
+        } else if factor != 1 {
             for value in self.coefficients.iter_mut().chain([&mut self.finish, &mut self.constant]) {
                 *value = value.checked_mul(factor).filter(|&product| product != i128::MIN)?;
             }
@@ -53,6 +56,7 @@ impl Linear {
     }
 
     /// Widens the denominator to a multiple of `other`, and returns how many times `other` goes into it.
+    #[inline]
     pub fn share_denominator(&mut self, other: i128) -> Option<i128> {
         if other == self.denominator {
             return Some(1);
@@ -65,6 +69,7 @@ impl Linear {
         Some(self.denominator / other)
     }
 
+    #[inline]
     pub fn add_term(&mut self, option: u32, amount: Number) -> Option<()> {
         if !amount.is_zero() {
             let factor = self.share_denominator(amount.denominator())?;

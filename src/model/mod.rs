@@ -14,9 +14,11 @@ mod quantities;
 mod queues;
 mod rows;
 mod rules;
+mod runs;
 mod table;
 mod tiebreaks;
 mod tuples;
+mod values;
 
 pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unescape};
 pub(crate) use check::{Breach, holds};
@@ -32,9 +34,11 @@ pub(crate) use quantities::{ENDLESS, MOST_STEPS, Quantities, RUNAWAY};
 pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
+pub(crate) use runs::{Runs, Stepping};
 pub(crate) use table::{Column, Table};
 pub(crate) use tiebreaks::{Aspect, Block};
 pub(crate) use tuples::{Lists, Tuples};
+pub(crate) use values::{Holding, Values};
 
 /// Options, attributes and rules are numbered in the order they were declared.
 #[derive(Clone, Debug, Default)]
@@ -50,8 +54,7 @@ pub(crate) struct Model {
     pub helpers: Helpers,
     /// The first option of each run that one statement declares, and the statement's line.
     pub option_lines: Vec<(u32, usize)>,
-    /// For each option, its attributes and their values.
-    pub values: Lists<(u32, Atom)>,
+    pub values: Values,
     /// Attribute names in their folded form.
     pub attributes: Names,
     /// How each attribute's name was written.
@@ -89,15 +92,16 @@ impl Model {
         self.option_lines[self.option_lines.partition_point(|&(first, _)| first <= option) - 1].1
     }
 
+    #[inline]
     pub fn value(&self, option: u32, attribute: u32) -> Option<Atom> {
-        self.values[option as usize].iter().find(|&&(name, _)| name == attribute).map(|&(_, value)| value)
+        self.values.position(option, attribute).map(|position| self.values.atoms()[position])
     }
 
     /// Each attribute's total over a plan: `None` where a chosen option has no number for it, or the sum is too large.
     pub fn totals(&self, choice: &Choice) -> Vec<Option<Number>> {
         let mut totals = vec![Some(Number::ZERO); self.attributes.len()];
         for (option, count) in choice.iter() {
-            for &(attribute, value) in &self.values[option as usize] {
+            for (attribute, value) in self.values.of(option) {
                 let total = &mut totals[attribute as usize];
                 *total = total.and_then(|sum| sum.plus(self.pool.amount(value)?.times(self.quantity(option, count))?));
             }

@@ -55,6 +55,11 @@ impl<'a> Row<'a> {
 }
 
 impl Rows {
+    pub fn reserve(&mut self, rows: usize, terms: usize) {
+        self.variables.reserve(rows, terms);
+        self.heads.reserve(rows);
+    }
+
     pub fn push(&mut self, terms: impl Iterator<Item = (u32, i128)> + Clone, low: i128, high: i128, rule: u32) {
         let coefficients = terms.clone().map(|(_, coefficient)| coefficient);
         let is_unit = coefficients.clone().all(|coefficient| coefficient == 1);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Atom, Linear, Lists, Number, Rows};
+use super::{Atom, Linear, Lists, Number, Rows, Runs, Stepping};
 
 /// One node of a condition on which options are taken, in prefix order.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,8 +18,33 @@ pub(crate) enum Logic {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Implications {
     /// The option and the rule.
-    pub heads: Vec<(u32, u32)>,
+    heads: Runs<Head>,
     pub conditions: Lists<Logic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Head(u32, u32);
+
+impl Stepping for Head {
+    fn after(self, steps: u32) -> Head {
+        Head(self.0, self.1 + steps)
+    }
+}
+
+impl Implications {
+    pub fn push(&mut self, option: u32, rule: u32, condition: &[Logic]) {
+        self.heads.push(Head(option, rule));
+        self.conditions.push(condition.iter().copied());
+    }
+
+    pub fn option(&self, implication: u32) -> u32 {
+        self.heads.at(implication).0
+    }
+
+    /// Each option, with its rule and its condition.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, u32, &[Logic])> {
+        self.heads.iter().zip(self.conditions.iter()).map(|(Head(option, rule), condition)| (option, rule, condition))
+    }
 }
 
 /// A statement that makes rules.
@@ -30,7 +55,7 @@ pub(crate) struct Statement {
 }
 
 /// One rule: a statement, on one pass of the loops around it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rule {
     pub statement: u32,
     /// The innermost of its loop values in [`Rules::bindings`].
@@ -38,18 +63,34 @@ pub(crate) struct Rule {
     pub label: Option<Atom>,
 }
 
+impl Stepping for Rule {
+    fn after(self, steps: u32) -> Rule {
+        Rule { binding: self.binding.map(|binding| binding + steps), ..self }
+    }
+}
+
 /// The value that a loop's name, or the attribute after `per`, had.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Binding {
     pub outer: Option<u32>,
     pub name: Atom,
     pub value: Bound,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Bound {
     Atom(Atom),
     Row { table: u32, row: u32 },
+}
+
+impl Stepping for Binding {
+    fn after(self, steps: u32) -> Binding {
+        let value = match self.value {
+            Bound::Atom(atom) => Bound::Atom(Atom(atom.0.wrapping_add(steps))),
+            Bound::Row { table, row } => Bound::Row { table, row: row + steps },
+        };
+        Binding { value, ..self }
+    }
 }
 
 /// The denominator of a row whose sum means nothing to the user, such as that of an `or`.
@@ -57,9 +98,9 @@ pub(crate) const NO_AMOUNT: i128 = 0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rules {
-    pub all: Vec<Rule>,
+    pub all: Runs<Rule>,
     pub statements: Vec<Statement>,
-    pub bindings: Vec<Binding>,
+    pub bindings: Runs<Binding>,
     pub rows: Arc<Rows>,
     /// For each row, what to divide by to get back the amounts as written.
     pub row_denominators: Vec<i128>,

@@ -34,6 +34,12 @@ impl<T: Copy> Lists<T> {
         Lists { starts, items }
     }
 
+    pub fn reserve(&mut self, lists: usize, items: usize) {
+        self.starts.reserve(lists);
+        self.items.reserve(items);
+    }
+
+    #[inline]
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
         self.items.extend(list);
         self.starts.push(self.items.len() as u32);
@@ -61,6 +67,7 @@ impl<T: Copy> Lists<T> {
 impl<T: Copy> Index<usize> for Lists<T> {
     type Output = [T];
 
+    #[inline]
     fn index(&self, list: usize) -> &[T] {
         &self.items[self.range(list)]
     }
@@ -79,15 +86,21 @@ pub(crate) struct Tuples {
 }
 
 impl Tuples {
+    #[inline]
     fn bucket(&self, tuple: &[Atom]) -> usize {
         let (last, leading) = tuple.split_last().unwrap_or((&Atom::BLANK, &[]));
         let mix = |hash: u64, part: u32| (hash.rotate_left(26) ^ u64::from(part)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = mix(leading.iter().fold(1, |hash, atom| mix(hash, atom.0)), last.0 >> 8);
-        ((hash >> 32) as usize + (last.0 & 255) as usize) & (self.heads.len() - 1)
+        ((hash >> 32) as usize + (last.0 & 255) as usize) & self.heads.len().wrapping_sub(1)
     }
 
+    #[inline]
     pub fn find(&self, tuple: &[Atom]) -> Option<u32> {
-        let mut link = if self.heads.is_empty() { 0 } else { self.heads[self.bucket(tuple)] };
+        self.follow(*self.heads.get(self.bucket(tuple))?, tuple)
+    }
+
+    #[inline]
+    fn follow(&self, mut link: u32, tuple: &[Atom]) -> Option<u32> {
         while link != 0 {
             let found = &self.tuples[link as usize - 1];
             if found.len() == tuple.len() && found.iter().zip(tuple).all(|(a, b)| a == b) {
@@ -98,24 +111,36 @@ impl Tuples {
         None
     }
 
-    /// The tuple's number, and whether it is new.
-    pub fn insert(&mut self, tuple: &[Atom]) -> (u32, bool) {
-        if let Some(number) = self.find(tuple) {
-            return (number, false);
+    /// Makes room for this many more tuples of this length.
+    pub fn reserve(&mut self, more: usize, length: usize) {
+        self.tuples.reserve(more, more * length);
+        self.next.reserve(more);
+        if self.len() + more > self.heads.len() {
+            self.rehash((self.len() + more).next_power_of_two());
         }
-        let number = self.len();
-        self.tuples.push(tuple.iter().copied());
-        self.next.push(0);
-        let mut unlinked = number;
-        if self.len() > self.heads.len() {
-            self.heads = vec![0; (self.heads.len() * 4).max(16)];
-            unlinked = 0;
-        }
-        for entry in unlinked..=number {
+    }
+
+    fn rehash(&mut self, buckets: usize) {
+        self.heads = vec![0; buckets];
+        for entry in 0..self.len() {
             let bucket = self.bucket(&self.tuples[entry]);
             self.next[entry] = std::mem::replace(&mut self.heads[bucket], entry as u32 + 1);
         }
-        (number as u32, true)
+    }
+
+    /// The tuple's number, and whether it is new.
+    #[inline]
+    pub fn insert(&mut self, tuple: &[Atom]) -> (u32, bool) {
+        if self.len() == self.heads.len() {
+            self.rehash((self.heads.len() * if self.len() < 1 << 19 { 4 } else { 2 }).max(16));
+        }
+        let (bucket, number) = (self.bucket(tuple), self.len() as u32);
+        if let Some(known) = self.follow(self.heads[bucket], tuple) {
+            return (known, false);
+        }
+        self.tuples.push(tuple.iter().copied());
+        self.next.push(std::mem::replace(&mut self.heads[bucket], number + 1));
+        (number, true)
     }
 
     pub fn len(&self) -> usize {

@@ -122,7 +122,7 @@ impl Program {
         let mut notes: Vec<String> = model.options.ids().zip(&names).map(note).collect();
         let mut constraints = Vec::new();
         for (index, row) in problem.rows().enumerate() {
-            let line = model.rules.all.get(row.rule as usize).map(|_| model.rule_line(row.rule));
+            let line = model.rules.all.get(row.rule).map(|_| model.rule_line(row.rule));
             let sides = if row.low == row.high { vec![('E', row.low)] } else { vec![('G', row.low), ('L', row.high)] };
             for (sense, side) in sides.into_iter().filter(|(_, side)| side.abs() != UNLIMITED) {
                 if row.terms().map(|(_, entry)| entry).chain([side]).any(|entry| entry.abs() >= LARGEST_ENTRY) {

@@ -14,7 +14,7 @@ pub(super) fn attributes_of(model: &Model, options: impl Iterator<Item = u32>, s
     let (mut is_shown, mut is_totalled) = (vec![false; model.attributes.len()], vec![false; model.attributes.len()]);
     model.totalled.iter().for_each(|&attribute| is_totalled[attribute as usize] = true);
     for option in options {
-        for &(attribute, value) in &model.values[option as usize] {
+        for (attribute, value) in model.values.of(option) {
             let repeats_key =
                 skips_keys && !is_totalled[attribute as usize] && model.options.keys(option).contains(&value);
             is_shown[attribute as usize] |= !repeats_key;
@@ -69,9 +69,9 @@ pub(super) fn options(
             ));
         }
         if folds_keyed {
-            let keyed = model.values[option as usize].iter().filter(|(attribute, _)| is_keyed(attribute));
+            let keyed = model.values.of(option).filter(|(attribute, _)| is_keyed(attribute));
             let pairs = keyed
-                .map(|&(attribute, value)| format!("{}: {}", model.attribute_name(attribute), model.pool.plain(value)));
+                .map(|(attribute, value)| format!("{}: {}", model.attribute_name(attribute), model.pool.plain(value)));
             table.cell(&pairs.collect::<Vec<_>>().join(", "));
         }
         table.cells((extra.cells)(option));
@@ -91,12 +91,11 @@ pub(super) fn options(
 pub(crate) fn declared(style: Style, model: &Model, members: &[u32]) -> String {
     let mut page = Page::new(style);
     let limited = members.iter().any(|&option| model.spell_most(option) != "1");
-    let queued = |option: u32| {
-        model.values[option as usize].iter().find(|(attribute, _)| model.queues.attributes.contains(attribute))
-    };
+    let queued =
+        |option: u32| model.values.of(option).find(|(attribute, _)| model.queues.attributes.contains(attribute));
     let cells = |option: u32| {
         let queue = queued(option)
-            .map(|&(queue, duration)| format!("{}: {}", model.attribute_name(queue), model.pool.plain(duration)));
+            .map(|(queue, duration)| format!("{}: {}", model.attribute_name(queue), model.pool.plain(duration)));
         vec![if limited { model.spell_most(option) } else { String::new() }, queue.unwrap_or_default()]
     };
     let heading = |name: &str, is_needed: bool| if is_needed { name.to_owned() } else { String::new() };

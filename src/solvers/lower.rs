@@ -83,7 +83,8 @@ fn lower_within(
     let mut lowering =
         Lowering { problem, rows: Rows::default(), indicators: FxHashMap::default(), rule: 0, clause: Vec::new() };
     let implications = &model.rules.implications;
-    for (&(option, rule), mut condition) in implications.heads.iter().zip(implications.conditions.iter()) {
+    lowering.rows.reserve(implications.conditions.len(), implications.conditions.items().len());
+    for (option, rule, mut condition) in implications.iter() {
         if keeps(rule) {
             lowering.rule = rule;
             let premise = lowering.indicator(option);

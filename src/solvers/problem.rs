@@ -114,6 +114,7 @@ impl Problem {
             .flat_map(move |block| block.rows.iter().filter_map(move |row| self.live(row, block.is_logic, are_flags)))
     }
 
+    #[inline]
     fn live<'a>(&self, row: Row<'a>, is_logic: bool, are_flags: bool) -> Option<LiveRow<'a>> {
         let (mut base, mut least, mut most, mut widest) = (0, 0, 0, 0);
         if are_flags && row.is_unit() {

@@ -39,7 +39,7 @@ pub(super) struct Sandbox {
 impl Sandbox {
     pub fn new(model: &Arc<Model>, host: &Host, budget: Budget) -> Sandbox {
         // The limits grow with the data, so that a script can always walk through a plan or a table.
-        let data = model.values.items().len()
+        let data = model.values.atoms().len()
             + model.option_count()
             + model.tables.iter().map(|table| table.rows * table.columns.len()).sum::<usize>();
         let (operations, sizes) =

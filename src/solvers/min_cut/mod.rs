@@ -13,7 +13,7 @@ use super::answer::{Answer, Found, Misfit};
 use super::domain::Tightened;
 use super::problem::LiveRow;
 use super::{Budget, Problem};
-use crate::model::{Lists, NO_RULE, Rows};
+use crate::model::{Lists, NO_RULE, Rows, Runs};
 use crate::solvers::LARGEST_SUM;
 
 /// A 0-1 variable, or its negation.
@@ -56,12 +56,13 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
     if problem.finish_cost != 0 {
         return Err(Misfit::FINISH);
     }
-    let (mut clauses, mut rules) = (Lists::default(), Vec::new());
+    let (mut clauses, mut rules) = (Lists::default(), Runs::default());
+    clauses.reserve(problem.blocks.iter().map(|block| block.rows.len()).sum(), problem.term_count());
     for live in problem.live_rows() {
         for side in live.sides() {
             add_clauses(problem, &live, side, &mut clauses).map_err(|reason| Misfit::at(live.row.rule, reason))?;
         }
-        rules.resize(clauses.len(), live.row.rule);
+        (rules.len()..clauses.len()).for_each(|_| rules.push(live.row.rule));
     }
     let mut nodes = vec![0_u32; problem.len()];
     clauses.items().iter().for_each(|literal| nodes[literal.variable()] += 1);
@@ -71,7 +72,7 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
     for uses in &mut nodes {
         (*uses, node_count) = if *uses > 1 { (node_count as u32, node_count + 1) } else { (NO_NODE, node_count) };
     }
-    for (clause, rule) in clauses.iter().zip(rules) {
+    for (clause, rule) in clauses.iter().zip(rules.iter()) {
         let shared = |sense: bool| {
             clause
                 .iter()
