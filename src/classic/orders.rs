@@ -7,6 +7,9 @@ use crate::base::{Diagnostic, Error, Result};
 use crate::settings::Settings;
 use crate::solvers::{Budget, Edge, Network};
 
+const OPTIONS: &str =
+    "options accept[id] from orders\noptions buy[id] from machines\noptions rent[order, machine] from rentals\n";
+
 pub(crate) struct Orders {
     incomes: Vec<i64>,
     prices: Vec<i64>,
@@ -14,6 +17,36 @@ pub(crate) struct Orders {
     rentals: Vec<Edge>,
     /// Where each order's rentals start, and last where they all end.
     starts: Vec<u32>,
+}
+
+/// Which orders to accept, and how to come by their machines.
+pub(crate) struct Decision {
+    pub profit: i128,
+    /// The most that any plan could earn, unless this one is proven best.
+    pub bound: Option<i128>,
+    /// The orders that are accepted and the machines that are bought. Whatever else those orders need is rented.
+    taken: Vec<usize>,
+    orders: usize,
+    gains: Vec<i128>,
+    network: Network,
+}
+
+impl Decision {
+    /// A scenario with just the options that are taken, which gives them their names and amounts.
+    pub fn into_scenario(self) -> String {
+        let (orders, machines) = self.taken.split_at(self.taken.partition_point(|&node| node < self.orders));
+        let mut text = String::from("table orders {\nid,income\n");
+        text.extend(orders.iter().map(|&order| format!("{},{}\n", order + 1, self.gains[order])));
+        text.push_str("}\ntable machines {\nid,cost\n");
+        text.extend(machines.iter().map(|&node| format!("{},{}\n", node - self.orders + 1, -self.gains[node])));
+        text.push_str("}\ntable rentals {\norder,machine,cost\n");
+        for &order in orders {
+            for rental in self.network.leaving(order) {
+                _ = writeln!(text, "{},{},{}", order + 1, rental.head as usize - self.orders + 1, rental.capacity);
+            }
+        }
+        text + "}\n" + OPTIONS + "maximize income - cost\n"
+    }
 }
 
 /// The largest profit from accepting orders, where each needs some machines bought or rented.
@@ -52,8 +85,11 @@ pub fn get_profit<Amount: Copy + TryInto<i64>, Row: AsRef<[Amount]>>(
     if prices.iter().chain(rentals.iter().map(|rental| &rental.capacity)).any(|&amount| amount < 0) {
         return Err(Diagnostic::error("a rent or a price is negative"));
     }
-    let (profit, _) = Orders { incomes, prices, rentals, starts }.profit(Settings::new().budget())?;
-    profit.try_into().map_err(|_| too_large())
+    Orders { incomes, prices, rentals, starts }
+        .decide(Settings::new().budget())?
+        .profit
+        .try_into()
+        .map_err(|_| too_large())
 }
 
 impl Orders {
@@ -85,8 +121,8 @@ impl Orders {
         Ok(Orders { incomes, prices, rentals, starts })
     }
 
-    /// The best profit and whether it is proven. This is the `cut` solver's network, without a scenario's names.
-    pub(crate) fn profit(mut self, budget: Budget) -> Result<(i128, bool)> {
+    /// This is the `cut` solver's network, without a scenario's names.
+    pub(crate) fn decide(mut self, budget: Budget) -> Result<Decision> {
         let losses = self.prices.iter().map(|&price| -i128::from(price));
         let gains: Vec<i128> = self.incomes.iter().map(|&income| income.into()).chain(losses).collect();
         self.starts.resize(gains.len() + 1, self.rentals.len() as u32);
@@ -99,7 +135,9 @@ impl Orders {
         if is_finished && profit != network.bound() {
             return Err(Diagnostic::error("the plan's profit does not meet its proof").hint("this is a fault in Allot"));
         }
-        Ok((profit.max(0), is_finished))
+        let bound = (!is_finished).then(|| network.bound());
+        let taken = (0..gains.len()).filter(|&node| profit >= 0 && network.chosen()[node]).collect();
+        Ok(Decision { profit: profit.max(0), bound, taken, orders: self.incomes.len(), gains, network })
     }
 
     pub(super) fn write_scenario(&self, out: &mut String) -> fmt::Result {
@@ -117,10 +155,7 @@ impl Orders {
             out,
             "}}
 
-options accept[id] from orders
-options buy[id] from machines
-options rent[order, machine] from rentals
-for r in rentals {{ accept[r.order] needs buy[r.machine] or rent[r.order, r.machine] }}
+{OPTIONS}for r in rentals {{ accept[r.order] needs buy[r.machine] or rent[r.order, r.machine] }}
 
 maximize income - cost"
         )

@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::arguments::Classic;
-use crate::base::{Result, Source};
+use crate::base::{Diagnostic, Result, Source};
 use crate::classic::{Case, Cases, Kind, Orders};
 use crate::front::{Commands, Exit, Format, read_input};
-use crate::outcome::{Proof, Status};
+use crate::model::Number;
+use crate::outcome::{Outcome, Proof, Status};
 use crate::report::{csv, json};
+use crate::scenario::Scenario;
 use crate::solvers::Solver;
 
 const NOT_PROVEN: &str = "Stopped early: not proven best";
@@ -27,10 +30,11 @@ pub(super) fn run(arguments: &Classic, mut commands: Commands) -> Result<Exit> {
         // The input's text is let go before the solver takes its memory.
         let leftover = cases.finish().filter(|_| arguments.case.is_none());
         output.warn(leftover.as_slice());
-        let needs_names = output.format != Format::Text || !shared.tiebreak.is_empty() || !shared.set.is_empty();
+        // A script may look at any option, and another solver needs them all.
+        let is_plain = shared.tiebreak.is_empty() && shared.set.is_empty();
         return match case {
-            Case::Orders(orders) if !needs_names && matches!(shared.solver, None | Some(Solver::Cut)) => {
-                profit(orders, &commands)
+            Case::Orders(case) if is_plain && matches!(shared.solver, None | Some(Solver::Cut)) => {
+                orders(case, arguments, &commands)
             }
             case => answer(&case, number, arguments, &commands),
         };
@@ -50,10 +54,34 @@ pub(super) fn run(arguments: &Classic, mut commands: Commands) -> Result<Exit> {
     Ok(exit)
 }
 
-fn profit(orders: Orders, commands: &Commands) -> Result<Exit> {
-    let (profit, is_proven) = commands.watched(|settings, _| orders.profit(settings.budget()))?;
-    commands.output.print(&if is_proven { format!("{profit}\n") } else { format!("{NOT_PROVEN}\n{profit}\n") });
-    Ok(if is_proven { Exit::Done } else { Exit::Stopped })
+fn orders(orders: Orders, arguments: &Classic, commands: &Commands) -> Result<Exit> {
+    let started = Instant::now();
+    let decision = commands.watched(|settings, _| orders.decide(settings.budget()))?;
+    let (profit, bound, elapsed) = (decision.profit, decision.bound, started.elapsed());
+    if commands.output.format == Format::Text {
+        commands.output.print(&if bound.is_none() {
+            format!("{profit}\n")
+        } else {
+            format!("{NOT_PROVEN}\n{profit}\n")
+        });
+        return Ok(if bound.is_none() { Exit::Done } else { Exit::Stopped });
+    }
+    let source = Arc::new(Source::new("the plan as a scenario", decision.into_scenario()));
+    let scenario = arguments.shared.loader().source(source, PathBuf::new())?;
+    let plan = scenario.plan_of(&vec![1; scenario.model.option_count()])?;
+    if plan.objectives()[0].numerator() != profit {
+        return Err(Diagnostic::error("the plan does not earn what its proof says").hint("this is a fault in Allot"));
+    }
+    let outcome = Outcome::of_plan(plan, Solver::Cut, bound.and_then(Number::whole), elapsed);
+    print_data(&scenario, &outcome, commands);
+    Ok(Exit::of(&outcome))
+}
+
+fn print_data(scenario: &Scenario, outcome: &Outcome, commands: &Commands) {
+    match commands.output.format {
+        Format::Csv => commands.output.print(&csv::plans(&scenario.model, &outcome.plans)),
+        _ => commands.output.print_json(&json::outcome(outcome, &[], scenario.elapsed), false),
+    }
 }
 
 fn answer(case: &Case, number: usize, arguments: &Classic, commands: &Commands) -> Result<Exit> {
@@ -66,11 +94,10 @@ fn answer(case: &Case, number: usize, arguments: &Classic, commands: &Commands) 
         Status::Infeasible => Some("No valid plan exists"),
         Status::Unknown => Some("Stopped early, with no plan"),
     };
-    commands.output.print(&match commands.output.format {
-        Format::Text => case.answer(number, outcome.plans.first(), remark),
-        Format::Json => json::written(&json::outcome(&outcome, &[], scenario.elapsed), false),
-        Format::Csv => csv::plans(&scenario.model, &outcome.plans),
-    });
+    match commands.output.format {
+        Format::Text => commands.output.print(&case.answer(number, outcome.plans.first(), remark)),
+        _ => print_data(&scenario, &outcome, commands),
+    }
     commands.output.warn(&outcome.warnings);
     if outcome.proof == Proof::Numeric && commands.output.format != Format::Json {
         commands.output.note(&format!("case {number}: the proof is numeric, in floating point"));

@@ -57,7 +57,15 @@ impl Output {
     /// A reader that has gone away ends the program quietly.
     pub fn print(&self, text: &str) {
         let mut stdout = std::io::stdout().lock();
-        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        self.settle(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()));
+    }
+
+    pub fn print_json(&self, value: &impl serde::Serialize, is_indented: bool) {
+        self.settle(json::write(value, is_indented, std::io::stdout().lock()));
+    }
+
+    fn settle(&self, written: std::io::Result<()>) {
+        match written {
             Ok(()) => {}
             Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(Exit::Done as i32),
             Err(error) => {

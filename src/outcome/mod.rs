@@ -69,6 +69,26 @@ pub struct Outcome {
     pub(crate) elapsed: Duration,
 }
 
+impl Outcome {
+    /// For a plan that is proven best, unless there is a bound.
+    pub(crate) fn of_plan(plan: Plan, solver: Solver, bound: Option<Number>, elapsed: Duration) -> Outcome {
+        Outcome {
+            status: if bound.is_some() { Status::Feasible } else { Status::Optimal },
+            proof: Proof::Exact,
+            solver,
+            plans: vec![plan],
+            bound,
+            stopped: bound.is_some(),
+            gap: None,
+            ties: None,
+            conflict: None,
+            warnings: Vec::new(),
+            reason: String::new(),
+            elapsed,
+        }
+    }
+}
+
 /// The plans that tie on every objective.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

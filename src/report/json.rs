@@ -3,6 +3,7 @@
 // `object!` names each field's type after the field.
 #![allow(non_camel_case_types)]
 
+use std::io::{self, BufWriter, Write};
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
@@ -66,17 +67,42 @@ impl<V: Serialize> Serialize for Pairs<V> {
     }
 }
 
-/// One line, or indented for a person.
-pub(crate) fn written(value: &impl Serialize, is_indented: bool) -> String {
-    let json = if is_indented { serde_json::to_string_pretty(value) } else { serde_json::to_string(value) };
-    let mut json = json.expect("every key is a text");
-    // JSON lets some characters through that would steer a terminal.
-    let needs_escape = |c: char| c != '\n' && steers_terminal(c);
-    if json.bytes().any(|byte| byte >= 0x7f) && json.contains(needs_escape) {
-        json = json.chars().map(|c| if needs_escape(c) { format!("\\u{:04x}", c as u32) } else { c.into() }).collect();
+/// JSON lets some characters through that would steer a terminal. Each write has whole characters.
+struct Escaping<W>(W);
+
+impl<W: Write> Write for Escaping<W> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
     }
-    json.push('\n');
-    json
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if bytes.iter().all(|&byte| byte < 0x7f) {
+            return self.0.write_all(bytes);
+        }
+        String::from_utf8_lossy(bytes).chars().try_for_each(|c| match c != '\n' && steers_terminal(c) {
+            true => write!(self.0, "\\u{:04x}", c as u32),
+            false => write!(self.0, "{c}"),
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// One line, or indented for a person.
+pub(crate) fn write(value: &impl Serialize, is_indented: bool, out: impl Write) -> io::Result<()> {
+    let mut out = Escaping(BufWriter::with_capacity(1 << 16, out));
+    if is_indented { serde_json::to_writer_pretty(&mut out, value) } else { serde_json::to_writer(&mut out, value) }?;
+    out.write_all(b"\n").and_then(|()| out.flush())
+}
+
+pub(crate) fn written(value: &impl Serialize, is_indented: bool) -> String {
+    let mut bytes = Vec::new();
+    write(value, is_indented, &mut bytes).expect("every key is a text, and memory takes any write");
+    String::from_utf8(bytes).expect("JSON is text")
 }
 
 fn plan(plan: &Plan) -> impl Serialize {

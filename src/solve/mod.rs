@@ -106,6 +106,12 @@ impl Scenario {
         Judges::new(rules, &self.model, &settings.host, budget)
     }
 
+    /// The plan with these counts, once it has passed the checker.
+    pub(crate) fn plan_of(&self, counts: &[i64]) -> Result<Plan, Error> {
+        let settings = Settings::new();
+        self.decider(&settings, settings.budget()).checked(counts).map(|scored| self.plan(scored))
+    }
+
     pub(crate) fn plan(&self, scored: Scored) -> Plan {
         Plan::new(self.model.clone(), scored.choice, scored.scores)
     }

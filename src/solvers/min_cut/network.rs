@@ -85,6 +85,11 @@ impl Network {
         &self.is_chosen
     }
 
+    /// A node's edges whose heads are not chosen.
+    pub fn leaving(&self, node: usize) -> impl Iterator<Item = &Edge> {
+        self.edges[self.edges_of(node)].iter().filter(|edge| !self.is_chosen[edge.head as usize])
+    }
+
     /// The capacities of the edges that leave the chosen set.
     pub fn cost(&self) -> i128 {
         let leaving = |edge: &Edge| i128::from(edge.capacity * i64::from(!self.is_chosen[edge.head as usize]));
