@@ -242,7 +242,7 @@ impl<'a> Compiler<'a> {
                 .at(place(first).labelled("first declared here"))
                 .hint(hint));
         }
-        self.families.entry(tuple[0]).or_default().push(option);
+        self.families.get_mut(&tuple[0]).expect("every family is announced").push(option);
         self.model.push_quantity(quantity.most_steps, quantity.step);
         if self.latest_declaration.replace(declaration.span) != Some(declaration.span) {
             self.model.option_lines.push((option, self.source.line_of(declaration.span.start as usize)));

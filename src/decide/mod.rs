@@ -159,7 +159,8 @@ impl<'a> Decider<'a> {
 
     /// Passes a solver's plan through the checker.
     pub fn checked(&self, counts: &[i64]) -> Result<Scored> {
-        let values = self.model.completed(counts.to_vec());
+        let has_helpers = !self.model.helpers.ranges.is_empty();
+        let values = if has_helpers { self.model.completed(counts.to_vec()).into() } else { Cow::Borrowed(counts) };
         if !self.model.breaches(&values).is_empty() {
             return Err(Diagnostic::error("a solver gave a plan that breaks a rule, so it is not shown")
                 .hint("this is a fault in Allot; `--solver search` may avoid it"));

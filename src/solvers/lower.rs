@@ -13,7 +13,8 @@ use crate::model::{Linear, Logic, Model, Rows, Score, UNLIMITED};
 /// The problem of finding any valid plan.
 pub(crate) fn lower(model: &Arc<Model>) -> Problem {
     let hints = Hints { model: Some(model.clone()), ..Hints::default() };
-    Problem { hints, ..lower_with(model, model.rules.rows.clone(), |_| true, &Linear::default()) }
+    // It is kept as long as the scenario is, and each solve brings its own gain.
+    Problem { hints, gain: Arc::default(), ..lower_with(model, model.rules.rows.clone(), |_| true, &Linear::default()) }
 }
 
 /// The same with only some of the rules. Past the model's own, rule numbers stand for each objective's demand that its

@@ -16,6 +16,7 @@ pub(crate) struct Prepared {
 
 /// Tightens the problem, and shows it to `pick` unless that leaves no plan.
 fn picked<T>(problem: &mut Problem, pick: impl FnOnce(&Problem, Option<Tightened>) -> T) -> Option<T> {
+    problem.pad_gain();
     if let Some(tight) = Tightened::check(problem).filter(|_| !problem.is_endless()) {
         return Some(pick(problem, Some(tight)));
     }

@@ -13,6 +13,7 @@ pub(crate) struct Problem {
     pub options: usize,
     /// Rows are shared in blocks, so that narrowing a large problem copies none of them.
     pub blocks: Vec<Block>,
+    /// Until a solver is picked, it may be empty for a gain of 0.
     pub gain: Arc<Vec<i128>>,
     /// What is lost for each tick of the sum of finishing times.
     pub finish_cost: i128,
@@ -87,8 +88,14 @@ impl Problem {
     pub fn add_variable(&mut self, lower: i64, upper: i64) -> u32 {
         self.lower.push(lower);
         self.upper.push(upper);
-        Arc::make_mut(&mut self.gain).push(0);
+        self.pad_gain();
         self.len() as u32 - 1
+    }
+
+    pub(super) fn pad_gain(&mut self) {
+        if self.gain.len() < self.len() {
+            Arc::make_mut(&mut self.gain).resize(self.lower.len(), 0);
+        }
     }
 
     /// Narrows a variable's range. An empty range makes the problem infeasible.

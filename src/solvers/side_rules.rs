@@ -67,7 +67,13 @@ pub(super) fn split(problem: &Problem) -> Option<Split> {
         let flow = Problem { blocks: vec![Block { rows: Arc::new(kept), is_logic: false }], ..problem.clone() };
         let fits = |term: &Linear| problem.magnitude(term).is_some_and(|size| size < LARGEST);
         let rule = match flow::recognise(&flow).map_err(|misfit| misfit.obstacle) {
-            Ok(_) => return (slacks.iter().all(fits) && fits(&problem.gain_term())).then_some(Split { flow, slacks, side_rows }),
+            Ok(_) => {
+                return (slacks.iter().all(fits) && fits(&problem.gain_term())).then_some(Split {
+                    flow,
+                    slacks,
+                    side_rows,
+                });
+            }
             Err(Obstacle::Rule(rule)) => rule,
             Err(_) => NO_RULE,
         };
@@ -92,7 +98,8 @@ impl Split {
     /// The prices that give the least bound, by cutting planes. Valid plans that turn up go into `answer`.
     fn best_prices(&self, answer: &mut Answer, budget: Budget) -> Option<Priced> {
         let largest = |amounts: &[i128]| amounts.iter().map(|amount| amount.abs()).max().unwrap_or(0).max(1) as f64;
-        let units: Vec<f64> = self.slacks.iter().map(|it| largest(&self.flow.gain) / largest(&it.coefficients)).collect();
+        let units: Vec<f64> =
+            self.slacks.iter().map(|it| largest(&self.flow.gain) / largest(&it.coefficients)).collect();
         let (mut planes, mut caps) = (Vec::new(), vec![1.0; units.len()]);
         let (mut prices, mut best) = (vec![0; units.len()], None::<Priced>);
         for _ in 0..=FLOWS_PER_SIDE * units.len() {
@@ -107,7 +114,9 @@ impl Split {
             improve(answer, Answer::stopped(valid, bound), budget);
             best = best.into_iter().chain([priced]).min_by_key(|priced| priced.bound);
             planes.push((value as f64, slacks.iter().zip(&units).map(|(&slack, unit)| slack as f64 * unit).collect()));
-            let Some((next, least)) = lowest_point(&planes, &caps).filter(|_| answer.open_bound.is_some()) else { break };
+            let Some((next, least)) = lowest_point(&planes, &caps).filter(|_| answer.open_bound.is_some()) else {
+                break;
+            };
             let mut is_capped = false;
             for (cap, _) in caps.iter_mut().zip(&next).filter(|(cap, price)| **price >= **cap) {
                 (*cap, is_capped) = (*cap * GROWTH as f64, true);
@@ -148,7 +157,8 @@ fn improve(answer: &mut Answer, newer: Answer, budget: Budget) {
 pub(super) fn solve(problem: Problem, split: Split, cutoff: i128, budget: Budget) -> Answer {
     let mut answer = Answer::stopped(None, problem.loose_bound());
     let priced = split.best_prices(&mut answer, budget);
-    let mut margin = SCALE.max(priced.as_ref().map_or(0, |priced| priced.bound.abs()) / (GROWTH * problem.len() as i128));
+    let mut margin =
+        SCALE.max(priced.as_ref().map_or(0, |priced| priced.bound.abs()) / (GROWTH * problem.len() as i128));
     while answer.open_bound.is_some_and(|bound| bound >= answer.next_cutoff(cutoff)) {
         if budget.is_spent() {
             return answer;
