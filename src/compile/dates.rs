@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Compiler;
 use super::value::{CellPlace, Value};
@@ -17,6 +17,20 @@ pub(super) struct Dates {
     readings: FxHashMap<Atom, Option<MomentReadings>>,
     /// For a table's column, or with `None` its headers: whether some date reads only day first, or only month first.
     evidence: FxHashMap<(u32, Option<u32>), [bool; 2]>,
+    /// The first text that can mean each moment, read day first or month first, among this many texts of the pool.
+    spellings: FxHashMap<(Moment, usize), Atom>,
+    texts_seen: usize,
+    /// The texts that can mean the same as another.
+    respelled: FxHashSet<Atom>,
+}
+
+/// What a text means if days come first, and if months do.
+fn meanings(readings: Option<MomentReadings>) -> [Option<Moment>; 2] {
+    match readings {
+        Some(MomentReadings::One(moment)) => [Some(moment); 2],
+        Some(MomentReadings::ByOrder { readings: [first, second], .. }) => [first.or(second), second.or(first)],
+        None => [None; 2],
+    }
 }
 
 impl Compiler<'_> {
@@ -34,6 +48,30 @@ impl Compiler<'_> {
             (None, Some(Moment::Date(_))) if !self.starts_with_year(&right.0) => Err(self.not_a("date", left)),
             _ => Ok(None),
         }
+    }
+
+    /// Whether two different texts are one date or time.
+    pub(super) fn is_same_moment(&mut self, left: &(Value, Span), right: &(Value, Span)) -> Result<bool> {
+        let first = meanings(self.readings_of(&left.0));
+        let is_met = |(own, other): (&Option<Moment>, Option<Moment>)| own.is_some() && *own == other;
+        let may_be = first[0].is_some() && first.iter().zip(meanings(self.readings_of(&right.0))).any(is_met);
+        Ok(may_be && self.order_in_time(left, right)? == Some(Ordering::Equal))
+    }
+
+    /// Whether this is a date or a time that some other text can mean too, so that looking up its text will not do.
+    pub(super) fn has_other_spelling(&mut self, atom: Atom) -> bool {
+        if self.readings_of(&Value::Atom(atom, None)).is_none() {
+            return false;
+        }
+        let dates = &mut self.dates;
+        for (own, text) in self.model.pool.texts_from(dates.texts_seen) {
+            for meaning in meanings(read_moment(text)).into_iter().flatten().zip(0..) {
+                let first = *dates.spellings.entry(meaning).or_insert(own);
+                dates.respelled.extend([first, own].into_iter().filter(|_| first != own));
+            }
+            dates.texts_seen += 1;
+        }
+        dates.respelled.contains(&atom)
     }
 
     pub(super) fn date_function(&mut self, name: &str, arguments: &[(Value, Span)]) -> Result<Number> {

@@ -9,6 +9,7 @@ use super::index::Grouping;
 use super::unknown::letters;
 use super::value::CellPlace;
 use crate::base::{Diagnostic, Span, did_you_mean};
+use crate::data::read_moment;
 use crate::model::Atom;
 use crate::syntax::{Expr, Mention, MentionKind, StatementKind};
 
@@ -52,7 +53,10 @@ impl Compiler<'_> {
 
     fn doubt(&self, mention: &Mention, values: &IndexSet<Atom>) -> Option<Diagnostic> {
         let (wanted, pool, owner) = (self.atoms[mention.text.word].literal, &self.model.pool, self.word(mention.owner));
-        if wanted.is_number() || wanted == Atom::BLANK || values.is_empty() {
+        // A date is compared by what it means, and it is ordinary for a day not to occur.
+        let is_moment =
+            !matches!(mention.kind, MentionKind::Key { .. }) && pool.as_text(wanted).and_then(read_moment).is_some();
+        if is_moment || wanted.is_number() || wanted == Atom::BLANK || values.is_empty() {
             return None;
         }
         let (spelled, others) = (pool.spelled(wanted), values.iter().filter(|&&value| value != wanted));

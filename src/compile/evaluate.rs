@@ -309,7 +309,8 @@ impl<'a> Compiler<'a> {
             (first, second) => {
                 let keys = [self.as_key(first, left.1)?, self.as_key(second, right.1)?];
                 let is_absent = matches!(first, Value::Absent) || matches!(second, Value::Absent);
-                Ok(keys[0] == keys[1] || (is_absent && keys.iter().any(|key| key.as_small() == Some(0))))
+                let is_same = keys[0] == keys[1] || (is_absent && keys.iter().any(|key| key.as_small() == Some(0)));
+                Ok(is_same || (!keys[0].is_number() && self.is_same_moment(left, right)?))
             }
         }
     }
@@ -331,7 +332,16 @@ impl<'a> Compiler<'a> {
             let number = self.as_number(&item.0, item.1)?;
             return Ok(number >= first.into() && number <= (first + length as i64 - 1).into());
         }
-        self.place_in(list, item).map(|place| place.is_some())
+        let mut is_in = self.place_in(list, item)?.is_some();
+        if let (false, Value::List(items), &Value::Atom(atom, _)) = (is_in, &list.0, &item.0)
+            && self.has_other_spelling(atom)
+        {
+            self.each_stored(items, list.1, &mut |compiler, other| {
+                is_in |= compiler.is_same_moment(item, &(other, list.1))?;
+                Ok(())
+            })?;
+        }
+        Ok(is_in)
     }
 
     pub(super) fn divides_by_zero(&self, divisor: &Value, span: Span) -> Diagnostic {

@@ -88,6 +88,7 @@ impl<'a> Compiler<'a> {
             // A value that fails here is left to the scan, where an earlier part of the condition may guard it.
             if let Ok(value @ (Value::Number(_) | Value::Atom(..))) = self.evaluate(other, context)
                 && let Ok(key) = self.as_key(&value, other.span)
+                && !self.has_other_spelling(key)
             {
                 fields.push(found);
                 values.push(key);

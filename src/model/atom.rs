@@ -145,6 +145,11 @@ impl Pool {
         Some(Atom(TEXTS | self.texts.get_index_of(normal_form(text).as_str())? as u32))
     }
 
+    /// The texts in the order they were added, from this place on.
+    pub fn texts_from(&self, place: usize) -> impl Iterator<Item = (Atom, &str)> {
+        (place..self.texts.len()).map(|index| (Atom(TEXTS | index as u32), &*self.texts[index]))
+    }
+
     pub fn fault(&mut self, fault: Fault) -> Atom {
         Atom(FAULTS | self.faults.insert_full(fault).0 as u32)
     }
