@@ -12,4 +12,6 @@ pub use files::FileAccess;
 pub(crate) use files::read_bounded;
 pub(crate) use limits::{Limits, MAX_NESTING};
 pub(crate) use suggest::{did_you_mean, nearest, unknown_option};
-pub(crate) use text::{decode, decode_as, leading_digits, line_starts, plural, printable, steers_terminal};
+pub(crate) use text::{
+    decode, decode_as, is_in_code_page, leading_digits, line_starts, plural, printable, steers_terminal,
+};

@@ -21,7 +21,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
 pub(crate) fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, &'static str> {
     match encoding.decode(bytes) {
         (text, _, false) => tidied(text.into_owned()),
-        (_, _, true) => Err("its bytes do not follow the encoding that is named"),
+        (_, _, true) => Err("its bytes do not follow that encoding"),
     }
 }
 
@@ -40,14 +40,26 @@ fn tidied(mut text: String) -> Result<String, &'static str> {
     Ok(text)
 }
 
-/// Windows-1252, or UTF-8 into which a few such bytes have been pasted.
-fn legacy(bytes: &[u8]) -> Result<String, &'static str> {
-    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let accents = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
     let (valid, stray) = bytes
         .utf8_chunks()
         .fold((0, 0), |(valid, stray), chunk| (valid + accents(chunk.valid()), stray + chunk.invalid().len()));
-    if valid >= stray {
+    valid >= stray
+}
+
+/// Whether this is text, but not Unicode.
+pub(crate) fn is_in_code_page(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err()
+        && Encoding::for_bom(bytes).is_none()
+        && !bytes.contains(&0)
+        && !is_mostly_utf8(bytes)
+}
+
+/// Windows-1252, or UTF-8 into which a few such bytes have been pasted.
+fn legacy(bytes: &[u8]) -> Result<String, &'static str> {
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if is_mostly_utf8(bytes) {
         return Ok(bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect());
     }
     // No western word has this many different accents in a row.
@@ -58,13 +70,15 @@ fn legacy(bytes: &[u8]) -> Result<String, &'static str> {
     Ok(western(bytes).into_owned())
 }
 
-/// Latin text in UTF-16 has a zero in every other byte.
+/// In UTF-16, each line end, separator and Latin letter has a zero byte, which no other text has.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let sample = &bytes[..bytes.len().min(512)];
-    let zeros = |parity: usize| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (0, odd) if odd * 4 > sample.len() => Some(UTF_16LE),
-        (even, 0) if even * 4 > sample.len() => Some(UTF_16BE),
+    let (units, rest) = bytes[..bytes.len().min(4_096)].as_chunks::<2>();
+    let is_plain = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let count = |zero: usize| units.iter().filter(|unit| unit[zero] == 0 && is_plain(unit[1 - zero])).count();
+    match (count(0), count(1)) {
+        _ if !rest.is_empty() => None,
+        (big, little) if little > 2 * big && 20 * little > units.len() => Some(UTF_16LE),
+        (big, little) if big > 2 * little && 20 * big > units.len() => Some(UTF_16BE),
         _ => None,
     }
 }

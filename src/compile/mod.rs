@@ -289,6 +289,7 @@ impl<'a> Compiler<'a> {
         self.warn_of_stray_attributes();
         self.warn_of_free_bends();
         self.warn_of_unmatched_texts();
+        self.warn_of_twin_spellings();
         if self.model.families.is_empty() && !self.inputs.is_draft {
             let warning = Diagnostic::warning(format!(
                 "`{}` declares no options, so there is nothing to choose",

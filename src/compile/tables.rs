@@ -1,6 +1,7 @@
 //! Loading the tables that a scenario names, each once, and finding their columns.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +12,7 @@ use super::readings::Recipe;
 use super::value::{CellPlace, List, Value};
 use crate::base::{Diagnostic, Place, Result, did_you_mean};
 use crate::data::{DateOrder, Loaded, Provenance, Reader, Readings, Unpivot};
-use crate::model::Atom;
+use crate::model::{Atom, TableInUse};
 use crate::syntax::{Expr, ExprKind, Name, TableOrigin, TableSource, Word};
 
 #[derive(PartialEq, Eq, Hash)]
@@ -36,6 +37,7 @@ pub(super) struct Tables {
     last_found: Vec<Cell<Option<(u32, u32)>>>,
     /// For each table, the rows that look like totals and have had no warning yet, each with a column.
     pub total_rows: Vec<Vec<(u32, u32)>>,
+    twins: Vec<(String, Diagnostic)>,
     cells: usize,
 }
 
@@ -63,6 +65,28 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn table(&mut self, source: &'a TableSource, declared_as: Option<Name>) -> Result<u32> {
+        let table = self.load(source, declared_as)?;
+        let extent = &self.tables.provenances[table as usize].extent;
+        if extent.file != self.source.name && self.model.tables_in_use.iter().all(|used| used.table != table) {
+            let named = self.atoms.iter().filter_map(|atoms| self.tables.columns[table as usize].get(&atoms.folded));
+            let columns = BTreeSet::from_iter(named.copied()).into_iter().collect();
+            self.model.tables_in_use.push(TableInUse { table, extent: extent.clone(), columns });
+        }
+        Ok(table)
+    }
+
+    /// Where a column is not just added up, two spellings that have become one number may have meant two things.
+    pub(super) fn warn_of_twin_spellings(&mut self) {
+        for (column, warning) in std::mem::take(&mut self.tables.twins) {
+            let name = self.model.pool.text(&column);
+            let is_summed = self.model.totalled.iter().any(|&attribute| self.model.attributes.head(attribute) == name);
+            if !is_summed && self.atoms.iter().any(|atoms| atoms.folded == name) {
+                self.warn(|_| Some(warning));
+            }
+        }
+    }
+
+    fn load(&mut self, source: &'a TableSource, declared_as: Option<Name>) -> Result<u32> {
         let Recipe { readings, unpivot, blank } = self.recipe(source)?;
         let dates = readings.dates;
         let supplied_as =
@@ -154,10 +178,11 @@ impl<'a> Compiler<'a> {
         dates: Option<DateOrder>,
         source: &TableSource,
     ) -> Result<u32> {
-        let Loaded { table, provenance, warnings, total_rows } =
+        let Loaded { table, provenance, warnings, total_rows, twins } =
             loaded.map_err(|error| error.or_at(|| self.source.place(source.span)))?;
         warnings.into_iter().for_each(|warning| self.warn(|_| Some(warning)));
         self.tables.total_rows.push(total_rows);
+        self.tables.twins.extend(twins);
         self.tables.cells += table.rows * table.columns.len();
         if self.tables.cells > 2 * self.inputs.limits.cells {
             return Err(self.exceeded("cells in all tables", 2 * self.inputs.limits.cells, source.span));
@@ -191,7 +216,7 @@ impl<'a> Compiler<'a> {
         }
         let (provenance, total_rows) =
             (self.tables.provenances[table as usize].clone(), self.tables.total_rows[table as usize].clone());
-        let loaded = Loaded { table: copy, provenance, warnings: Vec::new(), total_rows };
+        let loaded = Loaded { table: copy, provenance, warnings: Vec::new(), total_rows, twins: Vec::new() };
         self.keep_table(identity, Ok(loaded), self.tables.date_orders[table as usize], source)
     }
 

@@ -199,6 +199,9 @@ impl Compiler<'_> {
             (&Value::Atom(atom, _), "a number") if read_moment(&self.model.pool.plain(atom)).is_some() => {
                 "`minutes(TIME)`, `days(FROM, TO)` and `weekday(DATE)` give numbers".into()
             }
+            (&Value::Atom(atom, Some(_)), "a number") if has_unit(&self.model.pool.plain(atom)) => {
+                "move the unit into the column's name; if all cells have the same, `split(COLUMN, \" \")[1]` is the number".into()
+            }
             (Value::Row { table, .. }, _) => {
                 let column = self.model.tables[*table as usize].columns.first().map_or("name", |column| &column.name);
                 format!("name one of its columns: `{written}.{column}`")
@@ -217,4 +220,9 @@ impl Compiler<'_> {
         };
         self.misuse(value, format!("{needed} is needed here, but this is {}", self.describe(value)), span).hint(hint)
     }
+}
+
+/// Such as `200 t`.
+fn has_unit(text: &str) -> bool {
+    text.split_once(' ').is_some_and(|(digits, _)| Number::parse(digits).is_some())
 }

@@ -1,8 +1,9 @@
 //! The part of a sheet that holds the table: `with range` and `with end`.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::grid::Grid;
+use super::grid::{Grid, shown};
 use crate::base::{Diagnostic, Result};
 
 /// Rows count from 1, as a spreadsheet shows them, and columns from 0.
@@ -28,7 +29,22 @@ pub(super) fn column_letters(column: usize) -> String {
     format!("{leading}{}", char::from(b'A' + (column % 26) as u8))
 }
 
+impl fmt::Display for Area {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}{}", self.open_below(), self.rows.end())
+    }
+}
+
 impl Area {
+    pub fn open_below(&self) -> String {
+        format!(
+            "{}{}:{}",
+            column_letters(*self.columns.start()),
+            self.rows.start(),
+            column_letters(*self.columns.end())
+        )
+    }
+
     /// `B4:H20`, or `B4:H` or `B:H`, which are open below.
     pub fn parse(text: &str) -> Option<Area> {
         let (first, last) = text.split_once(':').and_then(|(first, last)| corner(first).zip(corner(last)))?;
@@ -44,7 +60,7 @@ impl Area {
         for row in rows() {
             let columns = 0..width.min(self.columns.end() + 1);
             columns.for_each(|column| {
-                cropped.push_cell(if self.columns.contains(&column) { grid.cell(row, column) } else { "" })
+                cropped.push_cell(if self.columns.contains(&column) { grid.marked_cell(row, column) } else { "" })
             });
             cropped.end_row(grid.position(row), grid.number(row));
         }
@@ -76,8 +92,7 @@ impl Area {
 pub(super) fn end_above(grid: &mut Grid, words: &str) -> Result<()> {
     let wanted = words.trim().to_lowercase();
     let starts_so = |row: usize| {
-        let first =
-            grid.filled(row).next().map(|(_, cell)| super::cells::shown(cell).to_lowercase()).unwrap_or_default();
+        let first = grid.filled(row).next().map(|(_, cell)| shown(cell).to_lowercase()).unwrap_or_default();
         first
             .strip_prefix(&wanted)
             .is_some_and(|rest| !(rest.starts_with(char::is_alphanumeric) && wanted.ends_with(char::is_alphanumeric)))

@@ -1,38 +1,48 @@
 //! Decides what each cell is. A column is read one way as a whole.
 
-use std::borrow::Cow;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Style};
-use super::header::Layout;
-use super::numbers;
+use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Style, UNCALCULATED_MARK, shown, typed_number};
+use super::layout::Layout;
+use super::numbers::{self, Currency};
+use crate::base::Diagnostic;
 use crate::model::{Atom, Fault, Number, Pool, is_padded_digits};
 
 const POINT: usize = 0;
 const COMMA: usize = 1;
 
 /// What a column's cells say about how to read it.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Survey {
     /// Cells that are numbers in some reading, and cells that are words.
     figures: usize,
     words: usize,
     /// For each decimal mark, whether some cell makes sense only with it.
     demands: [bool; 2],
-    /// The rows that are more than small whole numbers.
-    unread: Vec<u32>,
-    /// The first currency sign among the figures, and whether one stands after its digits, as in `1.200 €`.
-    currency: Option<char>,
+    /// What the figures' currencies can all be, up to the first that cannot.
+    currency: Option<Currency>,
+    /// Whether a sign stands after its digits, as in `1.200 €`.
     has_sign_after: bool,
+}
+
+/// The cells of a column that are more than small whole numbers. Each spelling is read once.
+#[derive(Default)]
+struct Spellings<'a> {
+    /// Each with its first row, and how often it occurs.
+    distinct: IndexMap<&'a str, (u32, usize), FxBuildHasher>,
+    /// Each such row, and the number of its spelling.
+    rows: Vec<(u32, u32)>,
 }
 
 fn is_missing_mark(cell: &str) -> bool {
     let bare = cell.trim_matches(['$', '€', '£', ' ']);
-    ["NA", "N/A", "-", "–", "—"].iter().any(|mark| mark.eq_ignore_ascii_case(bare))
+    ["NA", "N/A", "None", "null", "NaN", "-", "–", "—"].iter().any(|mark| mark.eq_ignore_ascii_case(bare))
 }
 
 fn is_spreadsheet_error(cell: &str) -> bool {
     const ERRORS: [&str; 9] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!"];
-    cell.starts_with(ERROR_MARK) || ERRORS.contains(&cell)
+    cell.starts_with([ERROR_MARK, UNCALCULATED_MARK]) || ERRORS.contains(&cell)
 }
 
 /// The commonest kind of cell, read without further ado.
@@ -51,23 +61,41 @@ pub(super) struct Typing {
     pub shared: Vec<usize>,
 }
 
-pub(super) fn read(grid: &Grid, layout: &Layout, typing: &Typing, pool: &mut Pool) -> Vec<Vec<Atom>> {
-    let cell = |row: u32, column: usize| grid.cell(layout.rows[row as usize] as usize, layout.columns[column].1);
-    let mut columns = vec![vec![Atom::BLANK; layout.rows.len()]; layout.columns.len()];
-    let mut surveys: Vec<Survey> = layout.columns.iter().map(|_| Survey::default()).collect();
-    for row in 0..layout.rows.len() as u32 {
-        for (column, survey) in surveys.iter_mut().enumerate() {
-            let quick = grid.small_whole(layout.rows[row as usize] as usize, layout.columns[column].1);
-            match quick.map_or_else(|| small_whole(cell(row, column)), Atom::small) {
-                Some(atom) => (columns[column][row as usize], survey.figures) = (atom, survey.figures + 1),
-                None => survey.note(row, cell(row, column)),
+fn currency(cell: &str) -> Option<Currency> {
+    typed_number(cell).map_or_else(|| Currency::of_cell(cell), |(_, currency)| currency)
+}
+
+/// The columns, and by column name a warning where two spellings have become one number.
+pub(super) fn read(
+    grid: &Grid,
+    layout: &Layout,
+    typing: &Typing,
+    pool: &mut Pool,
+) -> (Vec<Vec<Atom>>, Vec<(String, Diagnostic)>) {
+    let mut columns: Vec<Vec<Atom>> = layout.columns.iter().map(|_| Vec::with_capacity(layout.rows.len())).collect();
+    let mut spellings: Vec<Spellings> = layout.columns.iter().map(|_| Spellings::default()).collect();
+    let mut surveys = vec![Survey::default(); columns.len()];
+    for (row, &in_grid) in (0..).zip(&layout.rows) {
+        for (column, (atoms, &(_, place))) in columns.iter_mut().zip(&layout.columns).enumerate() {
+            let cell = || grid.value(in_grid as usize, place);
+            let small = grid.small_whole(in_grid as usize, place).map_or_else(|| small_whole(cell()), Atom::small);
+            atoms.push(small.unwrap_or(Atom::BLANK));
+            if small.is_some() {
+                surveys[column].figures += 1;
+            } else if !cell().is_empty() {
+                let entry = spellings[column].distinct.entry(cell());
+                let number = entry.index() as u32;
+                entry.or_insert((row, 0)).1 += 1;
+                spellings[column].rows.push((row, number));
             }
         }
     }
-    let whole = typing.shared.iter().fold(Survey::default(), |whole, &column| whole.with(&surveys[column]));
-    for &column in &typing.shared {
-        surveys[column] = Survey { unread: std::mem::take(&mut surveys[column].unread), ..whole };
+    for (survey, own) in surveys.iter_mut().zip(&spellings) {
+        own.distinct.iter().for_each(|(cell, &(_, count))| survey.note(cell, count));
     }
+    let whole = typing.shared.iter().fold(Survey::default(), |whole, &column| whole.with(&surveys[column]));
+    typing.shared.iter().for_each(|&column| surveys[column] = whole);
+    let mut twins = Vec::new();
     let numeric = || surveys.iter().zip(&typing.is_text).filter(|&(survey, &is_text)| survey.is_numeric() && !is_text);
     let is_demanded = [POINT, COMMA].map(|mark| numeric().any(|(survey, _)| survey.demands[mark]));
     for (column, survey) in surveys.iter().enumerate() {
@@ -79,20 +107,37 @@ pub(super) fn read(grid: &Grid, layout: &Layout, typing: &Typing, pool: &mut Poo
             (None, [false, false]) if survey.has_sign_after && is_demanded == [false; 2] => None,
             (None, [false, false]) => customary_mark(grid.style, is_demanded),
         };
-        for &row in &survey.unread {
-            let cell = cell(row, column);
-            let is_text = typing.is_text[column] && !is_spreadsheet_error(cell);
-            columns[column][row as usize] =
-                if is_text { pool.key(&shown(cell)) } else { survey.atom(cell, mark, pool) };
+        let atom = |cell: &&str| match typing.is_text[column] && !is_spreadsheet_error(cell) {
+            true => pool.key(&shown(cell)),
+            false => survey.atom(cell, mark, pool),
+        };
+        let (own, (name, place)) = (&spellings[column], &layout.columns[column]);
+        let atoms: Vec<Atom> = own.distinct.keys().map(atom).collect();
+        if let Some(rows) = twin_rows(own, &atoms, &columns[column]) {
+            let rows = rows.map(|row| layout.rows[row as usize] as usize);
+            let [first, second] = rows.map(|row| shown(grid.value(row, *place)));
+            let warning = Diagnostic::warning(format!("`{first}` and `{second}` are read as one number"))
+                .at(grid.place(rows[1], *place))
+                .hint(format!("to keep them apart, add `with text {name}` after the file's name; if they are one, spell them alike"));
+            twins.push((name.clone(), warning));
         }
+        own.rows.iter().for_each(|&(row, number)| columns[column][row as usize] = atoms[number as usize]);
     }
-    columns
+    (columns, twins)
 }
 
-/// A cell without the mark of its type.
-pub(super) fn shown(cell: &str) -> Cow<'_, str> {
-    let number = cell.strip_prefix(NUMBER_MARK).and_then(Number::parse);
-    number.map_or(cell.trim_start_matches([NUMBER_MARK, ERROR_MARK]).into(), |number| number.to_string().into())
+/// Two rows that show different things and have the same number. `small` has just the small whole numbers.
+fn twin_rows(spellings: &Spellings, atoms: &[Atom], small: &[Atom]) -> Option<[u32; 2]> {
+    let mut seen = FxHashMap::default();
+    for ((cell, &(row, _)), atom) in spellings.distinct.iter().zip(atoms).filter(|(_, atom)| atom.is_number()) {
+        let (first_row, first) = *seen.entry(*atom).or_insert((row, *cell));
+        if first_row != row && shown(first) != shown(cell) {
+            return Some([first_row, row]);
+        }
+    }
+    seen.retain(|atom, (_, cell)| atom.as_small().is_some_and(|whole| shown(cell) != whole.to_string()));
+    let rows = (0..).zip(small).take(if seen.is_empty() { 0 } else { usize::MAX });
+    rows.filter_map(|(row, atom)| Some((row, seen.get(atom)?.0))).map(|(a, b)| [a.min(b), a.max(b)]).next()
 }
 
 /// The mark for a column that does not show its own, where the separator and the other columns agree on one.
@@ -106,17 +151,15 @@ fn customary_mark(style: Style, is_demanded: [bool; 2]) -> Option<usize> {
 }
 
 impl Survey {
-    fn note(&mut self, row: u32, cell: &str) {
-        if cell.is_empty() {
-            return;
-        }
-        self.unread.push(row);
+    fn note(&mut self, cell: &str, count: usize) {
         match numbers::readings(cell) {
-            _ if cell.starts_with(NUMBER_MARK) => self.figures += 1,
-            [None, None] => self.words += usize::from(!is_missing_mark(cell) && !is_spreadsheet_error(cell)),
+            _ if cell.starts_with(NUMBER_MARK) => {
+                (self.figures, self.currency) = (self.figures + count, self.narrowed(currency(cell)))
+            }
+            [None, None] => self.words += count * usize::from(!is_missing_mark(cell) && !is_spreadsheet_error(cell)),
             [point, comma] => {
-                self.figures += 1;
-                self.currency = self.currency.or(numbers::currency(cell));
+                self.figures += count;
+                self.currency = self.narrowed(currency(cell));
                 self.has_sign_after |= cell.ends_with('€');
                 self.demands[POINT] |= comma.is_none();
                 self.demands[COMMA] |= point.is_none();
@@ -124,14 +167,17 @@ impl Survey {
         }
     }
 
+    fn narrowed(&self, other: Option<Currency>) -> Option<Currency> {
+        self.currency.zip(other).and_then(|(own, other)| own.common(other)).or(self.currency).or(other)
+    }
+
     fn with(self, other: &Survey) -> Survey {
         Survey {
             figures: self.figures + other.figures,
             words: self.words + other.words,
             demands: [POINT, COMMA].map(|mark| self.demands[mark] || other.demands[mark]),
-            currency: self.currency.or(other.currency),
+            currency: self.narrowed(other.currency),
             has_sign_after: self.has_sign_after || other.has_sign_after,
-            ..self
         }
     }
 
@@ -142,13 +188,28 @@ impl Survey {
 
     fn atom(&self, cell: &str, mark: Option<usize>, pool: &mut Pool) -> Atom {
         let mut fault = |problem: String, hint: &str| {
-            let spelling = cell.trim_start_matches([ERROR_MARK, NUMBER_MARK]).to_owned();
+            let spelling = if cell.starts_with(UNCALCULATED_MARK) { "=…".into() } else { shown(cell).into_owned() };
             pool.fault(Fault { problem: format!("`{spelling}` {problem}"), spelling, hint: hint.to_owned() })
         };
+        if cell.starts_with(UNCALCULATED_MARK) {
+            return fault(
+                "is a formula that has never been calculated".into(),
+                "open the workbook in a spreadsheet, and save it",
+            );
+        }
+        let is_foreign = |(own, usual): (Currency, Currency)| own.common(usual).is_none();
+        let is_amount = || cell.starts_with(NUMBER_MARK) || numbers::readings(cell) != [None; 2];
+        if self.is_numeric()
+            && self.currency.is_some()
+            && currency(cell).zip(self.currency).is_some_and(is_foreign)
+            && is_amount()
+        {
+            return fault("is in a column that mixes currencies".into(), "convert the column to one currency");
+        }
         if is_spreadsheet_error(cell) {
             return fault("is a spreadsheet error, not a value".into(), "mend the formula, or clear the cell");
         }
-        if let Some(typed) = cell.strip_prefix(NUMBER_MARK) {
+        if let Some((typed, _)) = typed_number(cell) {
             return match Number::parse(typed) {
                 Some(number) => pool.number(number),
                 None => fault("passes the limit of 37 digits".into(), "round it in the spreadsheet"),
@@ -159,11 +220,6 @@ impl Survey {
         }
         if is_missing_mark(cell) && self.is_numeric() {
             return Atom::BLANK;
-        }
-        if self.is_numeric()
-            && numbers::currency(cell).is_some_and(|own| self.currency.is_some_and(|first| first != own))
-        {
-            return fault("is in a column that mixes currencies".into(), "convert the column to one currency");
         }
         const SETTLE: &str = "after the file's name, add `with decimal \".\"` or `with decimal \",\"`";
         let number = match (numbers::readings(cell), mark) {

@@ -1,10 +1,13 @@
 //! Cells as a file has them, before anything is known about the table.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::numbers::{self, Currency};
 use super::provenance::Origin;
-use crate::base::{Place, Source, leading_digits};
+use crate::base::{Diagnostic, Place, Source, leading_digits};
+use crate::model::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
@@ -20,6 +23,12 @@ pub(super) enum Style {
 /// Marks that start a workbook cell's text, since a cell there has a type of its own.
 pub(super) const NUMBER_MARK: char = '\u{1}';
 pub(super) const ERROR_MARK: char = '\u{2}';
+pub(super) const UNCALCULATED_MARK: char = '\u{3}';
+/// Starts the value of a merged cell, in the columns after its first.
+pub(super) const ECHO_MARK: char = '\u{4}';
+pub(super) const MARKS: [char; 4] = [NUMBER_MARK, ERROR_MARK, UNCALCULATED_MARK, ECHO_MARK];
+/// Stands between a number and the currency of its format.
+pub(super) const UNIT_MARK: char = '\u{5}';
 
 #[derive(Clone, Copy)]
 struct Row {
@@ -44,6 +53,7 @@ pub(super) struct Grid {
     open_row: u32,
     /// The first column of the range, if there is one.
     pub range_start: Option<usize>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[inline]
@@ -57,7 +67,16 @@ fn trimmed(cell: &str) -> &str {
 impl Grid {
     pub fn new(style: Style, origin: Origin) -> Grid {
         let copy = Some(String::new());
-        Grid { style, origin, copy, starts: vec![0], rows: Vec::new(), open_row: 0, range_start: None }
+        Grid {
+            style,
+            origin,
+            copy,
+            starts: vec![0],
+            rows: Vec::new(),
+            open_row: 0,
+            range_start: None,
+            warnings: Vec::new(),
+        }
     }
 
     /// The cells of a part of a source that has no quotes, and this many separators and line ends.
@@ -141,14 +160,11 @@ impl Grid {
         self.starts.len()
     }
 
-    pub fn byte_count(&self) -> usize {
-        self.text().len()
-    }
-
     pub fn rows(&self) -> usize {
         self.rows.len()
     }
 
+    #[inline]
     pub fn width(&self, row: usize) -> usize {
         self.rows[row].width as usize
     }
@@ -160,12 +176,40 @@ impl Grid {
     }
 
     #[inline]
-    pub fn cell(&self, row: usize, column: usize) -> &str {
+    pub fn marked_cell(&self, row: usize, column: usize) -> &str {
         trimmed(&self.text()[self.span(row, column)])
     }
 
-    /// The value of the commonest kind of cell: up to eight digits, with no sign and no 0 before them.
+    /// What was typed there.
     #[inline]
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        Some(self.marked_cell(row, column)).filter(|cell| !cell.starts_with(ECHO_MARK)).unwrap_or_default()
+    }
+
+    /// What counts there, which may be from a merged cell on its left.
+    #[inline]
+    pub fn value(&self, row: usize, column: usize) -> &str {
+        let cell = self.marked_cell(row, column);
+        cell.strip_prefix(ECHO_MARK).map_or(cell, trimmed)
+    }
+
+    pub fn row_numbered(&self, number: u32) -> Option<usize> {
+        self.rows.binary_search_by_key(&number, |row| row.number).ok()
+    }
+
+    /// The first and the last number of each run of rows.
+    pub fn filled_rows(&self) -> Vec<(u32, u32)> {
+        let runs = self.rows.chunk_by(|above, below| above.number + 1 == below.number);
+        runs.map(|run| (run[0].number, run[run.len() - 1].number)).collect()
+    }
+
+    /// Numbers the rows as if this many came before the first.
+    pub fn renumber(&mut self, skipped: u32) {
+        self.rows.iter_mut().for_each(|row| row.number += skipped);
+    }
+
+    /// The value of the commonest kind of cell: up to eight digits, with no sign and no 0 before them.
+    #[inline(always)]
     pub fn small_whole(&self, row: usize, column: usize) -> Option<i64> {
         let (span, bytes) = (self.span(row, column), self.text().as_bytes());
         let word = bytes[span.start..].first_chunk().filter(|_| (1..=8).contains(&span.len()))?;
@@ -195,4 +239,20 @@ impl Grid {
             Origin::Numbered { name } => name,
         }
     }
+}
+
+/// A workbook's number, and the currency of its format if that matters.
+pub(super) fn typed_number(cell: &str) -> Option<(&str, Option<Currency>)> {
+    let typed = cell.strip_prefix(NUMBER_MARK)?;
+    Some(typed.split_once(UNIT_MARK).map_or((typed, None), |(digits, unit)| (digits, unit.parse().ok().map(Currency))))
+}
+
+/// A cell without the mark of its type.
+pub(super) fn shown(cell: &str) -> Cow<'_, str> {
+    let number = typed_number(cell).and_then(|(digits, _)| Number::parse(digits));
+    number.map_or(cell.trim_start_matches(MARKS).into(), |number| number.to_string().into())
+}
+
+pub(super) fn is_figure(cell: &str) -> bool {
+    cell.starts_with([NUMBER_MARK, UNCALCULATED_MARK]) || numbers::readings(cell).iter().any(Option::is_some)
 }

@@ -2,24 +2,23 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::cells::shown;
-use super::grid::{Grid, NUMBER_MARK, Style};
-use super::{Readings, numbers};
+use super::area::Area;
+use super::ending;
+use super::grid::{Grid, Style, UNCALCULATED_MARK, is_figure, shown};
+use super::layout::Layout;
+use super::readings::{Mentions, Readings};
 use crate::base::{Diagnostic, Result, plural};
 use crate::model::fold_name;
 
 /// How many rows from the top may be notes.
 const SEARCHED_ROWS: usize = 200;
 
-pub(super) struct Layout {
-    /// Each column's folded name, and where it is in the grid.
-    pub columns: Vec<(String, usize)>,
-    pub header: Option<usize>,
-    pub rows: Vec<u32>,
-    pub warnings: Vec<Diagnostic>,
-}
-
-pub(super) fn locate(grid: &Grid, readings: &Readings, is_mentioned: &dyn Fn(&str) -> bool) -> Result<Layout> {
+pub(super) fn locate(
+    grid: &mut Grid,
+    readings: &Readings,
+    guesses_end: bool,
+    is_mentioned: Mentions,
+) -> Result<Layout> {
     let header = match readings.header {
         Some(line @ 1..) => (0..grid.rows()).find(|&row| grid.line(row) == line).ok_or_else(|| {
             Diagnostic::error(format!(
@@ -37,9 +36,23 @@ pub(super) fn locate(grid: &Grid, readings: &Readings, is_mentioned: &dyn Fn(&st
         None if readings.rows_as.is_some() || readings.grid == Some(None) => find_grid_header(grid),
         None => find_header(grid, is_mentioned)?,
     };
+    if let Some((column, _)) = grid.filled(header).find(|(_, cell)| cell.starts_with(UNCALCULATED_MARK)) {
+        return Err(Diagnostic::error("this column's name is a formula that has never been calculated")
+            .at(grid.place(header, column))
+            .hint("open the workbook in a spreadsheet, and save it"));
+    }
+    if guesses_end {
+        grid.truncate(ending::first_note(grid, header));
+    }
     let columns = named_columns(grid, header, readings, is_mentioned)?;
     let mut layout = Layout { columns, header: Some(header), rows: Vec::new(), warnings: Vec::new() };
     take_rows(grid, header, &mut layout)?;
+    if guesses_end {
+        layout.warnings.extend(ending::gap_warning(grid, &layout.rows, &layout.area(grid)));
+    }
+    if readings.header.is_none() {
+        layout.warnings.extend(data_above(grid, header, &layout));
+    }
     if layout.rows.is_empty() && grid.style != Style::InPlace {
         let warning = Diagnostic::warning("this table has a header but no rows").at(grid.place(header, 0));
         layout.warnings.push(warning.hint("check that the right file and sheet were saved"));
@@ -47,16 +60,32 @@ pub(super) fn locate(grid: &Grid, readings: &Readings, is_mentioned: &dyn Fn(&st
     Ok(layout)
 }
 
-fn is_figure(cell: &str) -> bool {
-    cell.starts_with(NUMBER_MARK) || numbers::readings(cell).iter().any(Option::is_some)
+/// A warning for rows above the header that are laid out just as the table's first row is.
+fn data_above(grid: &Grid, header: usize, layout: &Layout) -> Option<Diagnostic> {
+    let shape = |row: usize| grid.filled(row).map(|(column, cell)| (column, is_figure(cell))).collect::<Vec<_>>();
+    let usual =
+        Some(shape(*layout.rows.first()? as usize)).filter(|it| it.len() > 2 && it.iter().any(|cell| cell.1))?;
+    let first = (0..header).find(|&row| shape(row) == usual)?;
+    let (top, line) = (grid.line(first), grid.line(header));
+    let warning = Diagnostic::warning(format!("line {top} looks like data, but line {line} is taken for the header"));
+    Some(
+        warning
+            .at(grid.place(first, usual[0].0))
+            .hint(format!("if that is right, add `with header {line}` after the file's name")),
+    )
 }
 
 /// The header is the row of names that fills the table's columns. Only rows that cannot be data may be above it.
-fn find_header(grid: &Grid, is_mentioned: &dyn Fn(&str) -> bool) -> Result<usize> {
+fn find_header(grid: &Grid, is_mentioned: Mentions) -> Result<usize> {
     let searched = 0..grid.rows().min(SEARCHED_ROWS);
     let filled = |row: usize| grid.filled(row).count();
+    // A form above the table may use the scenario's words too, but it has no data below them.
+    let heads_data = |row: usize, column: usize| {
+        row + 1 == grid.rows() || (row + 1..grid.rows()).take(SEARCHED_ROWS).any(|it| !grid.cell(it, column).is_empty())
+    };
     let mentions = |row: usize| {
-        let names = grid.filled(row).filter(|(_, cell)| !is_figure(cell)).map(|(_, cell)| fold_name(cell));
+        let names = grid.filled(row).filter(|&(column, cell)| !is_figure(cell) && heads_data(row, column));
+        let names = names.map(|(_, cell)| fold_name(cell));
         names.filter(|name| is_mentioned(name)).collect::<std::collections::BTreeSet<_>>().len()
     };
     let is_all_names = |row: usize| !grid.filled(row).any(|(_, cell)| is_figure(cell));
@@ -65,6 +94,19 @@ fn find_header(grid: &Grid, is_mentioned: &dyn Fn(&str) -> bool) -> Result<usize
         .for_each(|row| *rows_by_fill.entry(filled(row)).or_default() += 1);
     let usual_fill = rows_by_fill.iter().max_by_key(|&(fill, rows)| fill * rows).map_or(1, |(&fill, _)| fill);
     let first_full = searched.clone().find(|&row| filled(row) >= usual_fill).unwrap_or(0);
+
+    // A header with an empty corner is one cell short of its rows, and may be all figures.
+    let columns = |row: usize| grid.filled(row).map(|(column, _)| column);
+    let has_corner = |above: &usize| {
+        let is_named = || grid.filled(*above).any(|(_, cell)| is_mentioned(&fold_name(&shown(cell))));
+        let is_data_below = !is_all_names(first_full) && mentions(first_full) == 0;
+        is_data_below && columns(*above).eq(columns(first_full).skip(1)) && (filled(*above) > 1 || is_named())
+    };
+    let is_uncontested =
+        |above: &usize| searched.clone().all(|row| mentions(row) <= mentions(*above) || filled(row) == 1);
+    if let Some(above) = first_full.checked_sub(1).filter(has_corner).filter(is_uncontested) {
+        return Ok(above);
+    }
 
     // A row that names more of the scenario's columns is the better guess, as long as it is no narrower than notes are.
     let candidates = searched.filter(|&row| mentions(row) > 0 && (filled(row) > 1 || usual_fill == 1));
@@ -138,7 +180,7 @@ fn named_columns(
     grid: &Grid,
     header: usize,
     readings: &Readings,
-    is_mentioned: &dyn Fn(&str) -> bool,
+    is_mentioned: Mentions,
 ) -> Result<Vec<(String, usize)>> {
     let corner = readings.rows_as.as_deref().map(|name| (first_column(grid, header), name));
     let others = grid.filled(header).filter(|&(column, _)| corner.is_none_or(|(corner, _)| corner != column));
@@ -189,13 +231,14 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
         let width = grid.width(row);
         let misfit = |column: usize, hint: &str| {
             let message = format!("this row has {}, but the header has {named_width}", plural(width, "cell"));
-            Diagnostic::error(message).at(grid.place(row, column)).hint(hint)
+            let end = format!("if the table ends above it, add `{}`", ending::clause_to_end_above(grid, row));
+            Diagnostic::error(message)
+                .at(grid.place(row, column))
+                .hint(hint)
+                .maybe_hint((row > header + 1).then_some(end))
         };
         if width < named_width && !is_workbook {
-            return Err(misfit(
-                width,
-                "give it a cell for each column, even if empty, or delete the line if it is a note",
-            ));
+            return Err(misfit(width, "give it a cell for each column, even if empty"));
         }
         if width > usual_width && *last_may_be_empty && !grid.cell(row, named_width - 1).is_empty() && !is_workbook {
             return Err(misfit(
@@ -219,6 +262,10 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
                 is_named.resize(is_named.len().max(column + 1), false);
                 is_named[column] = true;
                 layout.columns.push((unnamed(grid, column), column));
+                // An empty corner is ordinary.
+                if column + 1 == layout.columns[0].1 {
+                    continue;
+                }
                 let warning = Diagnostic::warning(format!(
                     "this cell's column has no name, so it is called `{}`",
                     unnamed(grid, column)
@@ -235,9 +282,10 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
             && grid.small_whole(row, 0).is_none()
             && grid.filled(row).eq(grid.filled(header))
         {
+            let area = Area { rows: grid.number(header)..=grid.number(row - 1), ..layout.area(grid) };
             return Err(Diagnostic::error("the header is repeated here")
                 .at(grid.place(row, 0))
-                .hint("delete this line"));
+                .hint(format!("delete this line, or read only the rows above it: `with range \"{area}\"`")));
         }
         layout.rows.push(row as u32);
     }

@@ -3,12 +3,16 @@
 mod area;
 mod cells;
 mod delimited;
+mod encodings;
+mod ending;
 mod grid;
 mod header;
+mod layout;
+mod loaded;
 mod moments;
-mod named_ranges;
 mod numbers;
 mod provenance;
+mod readings;
 mod totals;
 mod unpivot;
 mod workbook;
@@ -17,71 +21,41 @@ use std::path::Path;
 
 use area::Area;
 use grid::{Grid, Style};
+pub(crate) use loaded::Loaded;
 pub(crate) use moments::{DateOrder, Moment, MomentReadings, read_moment};
 pub(crate) use provenance::Provenance;
+pub(crate) use readings::{Mentions, Readings};
 pub(crate) use unpivot::Unpivot;
+pub(crate) use workbook::is_workbook;
 
-use crate::base::{Diagnostic, Limits, Result, Source, decode_as};
-use crate::model::{Column, Pool, Table};
-
-/// What a source's `with` clauses say.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Readings {
-    /// 0 where there is none.
-    pub header: Option<usize>,
-    pub decimal: Option<char>,
-    pub sheet: Option<String>,
-    pub range: Option<String>,
-    pub end: Option<String>,
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-    pub dates: Option<DateOrder>,
-    pub text_columns: Vec<String>,
-    pub rows_as: Option<String>,
-    /// The table is to be read as a grid with these ends.
-    pub grid: Option<unpivot::GridEnds>,
-    pub has_text_cells: bool,
-}
-
-pub(crate) struct Loaded {
-    pub table: Table,
-    pub provenance: Provenance,
-    pub warnings: Vec<Diagnostic>,
-    /// The rows that look like totals of other rows, each with a column to point at.
-    pub total_rows: Vec<(u32, u32)>,
-}
+use crate::base::{Diagnostic, Limits, Result, Source};
+use crate::model::{Column, Extent, Pool, Table};
 
 /// What every way of reading a table needs.
 pub(crate) struct Reader<'a> {
     pub pool: &'a mut Pool,
     pub limits: &'a Limits,
     pub readings: &'a Readings,
-    /// Folded names that the scenario mentions. They help to tell the header from notes.
-    pub is_mentioned: &'a dyn Fn(&str) -> bool,
+    pub is_mentioned: Mentions<'a>,
 }
 
 impl Reader<'_> {
     pub fn file(self, path: &Path, bytes: Vec<u8>) -> Result<Loaded> {
         let name = path.display().to_string();
-        if bytes.starts_with(b"PK\x03\x04") {
-            let (grid, area) = workbook::read(name, &bytes, &self)?;
-            return self.table_in(grid, area);
-        }
-        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(Diagnostic::error(format!("`{name}` is an old-style or password-protected workbook"))
-                .hint("save it as `.xlsx` without a password, or as CSV"));
+        if is_workbook(&bytes) {
+            let opened = workbook::read(&name, &bytes, self.readings, self.is_mentioned, self.limits)?;
+            let mut loaded = self.table_in(opened.grid, opened.area)?;
+            (loaded.provenance.extent.file, loaded.provenance.extent.sheet) = (name, Some(opened.sheet));
+            return Ok(loaded);
         }
         if self.readings.sheet.is_some() {
             return Err(Diagnostic::error(format!("`{name}` is not a workbook")).hint("remove `with sheet …`"));
         }
-        let Some(encoding) = self.readings.encoding else {
-            let hint = "or name its encoding after the file's name, as in `with encoding \"windows-1251\"`";
-            return self.text(Source::decode(name, bytes).map_err(|error| error.hint(hint))?);
-        };
-        let text = decode_as(&bytes, encoding).map_err(|reason| {
-            Diagnostic::error(format!("cannot read `{name}` as {}: {reason}", encoding.name()))
-                .hint("name another encoding, or save the file as UTF-8")
-        })?;
-        self.text(Source::new(name, text))
+        let (source, encoding, warning) = encodings::decode(name, bytes, self.readings.encoding)?;
+        let mut loaded = self.text(source)?;
+        loaded.provenance.extent.encoding = encoding;
+        loaded.warnings.extend(warning);
+        Ok(loaded)
     }
 
     pub fn text(self, source: Source) -> Result<Loaded> {
@@ -107,19 +81,22 @@ impl Reader<'_> {
                     .hint("give two corners, as in \"B4:H20\", or \"B4:H\" for all rows from there on")
             })
         };
-        let area = self.readings.range.as_ref().map(area).transpose()?;
+        let area = self.readings.range.as_ref().map(area).transpose()?.zip(self.readings.range.clone());
         self.table_in(grid, area)
     }
 
-    fn table_in(self, mut grid: Grid, area: Option<Area>) -> Result<Loaded> {
-        let readings = self.readings;
-        if let Some((area, written)) = area.zip(readings.range.as_ref()) {
+    fn table_in(self, mut grid: Grid, area: Option<(Area, String)>) -> Result<Loaded> {
+        let (readings, filled_rows) = (self.readings, grid.filled_rows());
+        let mut warnings = std::mem::take(&mut grid.warnings);
+        if let Some((area, written)) = &area {
             grid = area.crop(&grid, written, readings.header.is_none())?;
         }
         if let Some(words) = &readings.end {
             area::end_above(&mut grid, words)?;
         }
-        let layout = header::locate(&grid, readings, self.is_mentioned)?;
+        let guesses_end = area.is_none() && readings.end.is_none() && grid.style != Style::InPlace;
+        let mut layout = header::locate(&mut grid, readings, guesses_end, self.is_mentioned)?;
+        warnings.append(&mut layout.warnings);
         if layout.rows.len().saturating_mul(layout.columns.len()) > self.limits.cells {
             return Err(Limits::exceeded("cells in one table", self.limits.cells));
         }
@@ -129,6 +106,7 @@ impl Reader<'_> {
             positions: layout.rows.iter().map(|&row| grid.position(row as usize) as u32).collect(),
             columns: layout.columns.iter().map(|&(_, column)| column).collect(),
             cell_columns: None,
+            extent: extent(&grid, &layout, filled_rows),
         };
         let mut columns = headed_columns(&grid, &layout, readings, self.pool);
         let shared =
@@ -142,20 +120,27 @@ impl Reader<'_> {
         for name in &readings.text_columns {
             typing.is_text[unpivot::find_column(&columns, name, self.pool)?] = true;
         }
-        columns
-            .iter_mut()
-            .zip(cells::read(&grid, &layout, &typing, self.pool))
-            .for_each(|(column, cells)| column.cells = cells);
+        let (cells, twins) = cells::read(&grid, &layout, &typing, self.pool);
+        columns.iter_mut().zip(cells).for_each(|(column, cells)| column.cells = cells);
         let table = Table { columns, rows: layout.rows.len() };
         let total_rows = if grid.style == Style::InPlace { Vec::new() } else { totals::total_rows(&table, self.pool) };
-        Ok(Loaded { table, provenance, warnings: layout.warnings, total_rows })
+        Ok(Loaded { table, provenance, warnings, total_rows, twins })
     }
 }
 
+/// Where the table lies, given the runs of rows that had anything in them.
+fn extent(grid: &Grid, layout: &layout::Layout, filled_rows: Vec<(u32, u32)>) -> Extent {
+    let area = layout.area(grid);
+    let (top, bottom) = (*area.rows.start(), *area.rows.end());
+    let outside = |(first, last): (u32, u32)| [(first, last.min(top - 1)), (first.max(bottom + 1), last)];
+    let passed_over = filled_rows.into_iter().flat_map(outside).filter(|(first, last)| first <= last).collect();
+    Extent { file: grid.name().into(), sheet: None, encoding: None, range: area.to_string(), passed_over }
+}
+
 /// The columns, with no cells yet. Where two headers are typed alike, each goes by its name.
-fn headed_columns(grid: &Grid, layout: &header::Layout, readings: &Readings, pool: &mut Pool) -> Vec<Column> {
+fn headed_columns(grid: &Grid, layout: &layout::Layout, readings: &Readings, pool: &mut Pool) -> Vec<Column> {
     let typed =
-        |column: usize| layout.header.map(|row| cells::shown(grid.cell(row, column))).filter(|typed| !typed.is_empty());
+        |column: usize| layout.header.map(|row| grid::shown(grid.cell(row, column))).filter(|typed| !typed.is_empty());
     let mut uses = rustc_hash::FxHashMap::<_, usize>::default();
     layout
         .columns

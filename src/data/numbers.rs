@@ -12,8 +12,56 @@ fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}')
 }
 
-pub(super) fn currency(cell: &str) -> Option<char> {
-    cell.chars().find(|c| CURRENCY_SIGNS.contains(c))
+/// For each currency, the signs and words that may stand for it.
+const CURRENCIES: [&[&str]; 22] = [
+    &["USD", "US$", "$"],
+    &["CAD", "C$", "$"],
+    &["AUD", "A$", "$"],
+    &["R$"],
+    &["EUR", "€"],
+    &["GBP", "£"],
+    &["JPY", "¥"],
+    &["INR", "₹"],
+    &["PLN", "zł"],
+    &["CZK", "Kč"],
+    &["SEK", "kr"],
+    &["NOK", "kr"],
+    &["DKK", "kr"],
+    &["CHF"],
+    &["₩"],
+    &["₽"],
+    &["₺"],
+    &["₪"],
+    &["₫"],
+    &["₴"],
+    &["¤"],
+    &["CNY", "¥"],
+];
+
+/// The currencies that a sign may stand for, a bit for each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Currency(pub u32);
+
+impl Currency {
+    pub const ANY: Currency = Currency(u32::MAX);
+
+    pub fn of_cell(cell: &str) -> Option<Currency> {
+        if cell.bytes().all(|byte| (b' '..=b'9').contains(&byte) && byte != b'$') {
+            return None;
+        }
+        let sign =
+            CURRENCIES.iter().copied().flatten().filter(|sign| cell.contains(**sign)).max_by_key(|sign| sign.len())?;
+        Some(Currency((0..).zip(CURRENCIES).filter(|(_, signs)| signs.contains(sign)).map(|(bit, _)| 1 << bit).sum()))
+    }
+
+    /// In a workbook's number format, `[$€-407]` stands for `€`.
+    pub fn of_format(code: &str) -> Option<Currency> {
+        Currency::of_cell(&code.replace("[$", "[").replace(['\\', '"'], ""))
+    }
+
+    pub fn common(self, other: Currency) -> Option<Currency> {
+        Some(Currency(self.0 & other.0)).filter(|common| common.0 != 0)
+    }
 }
 
 /// The cell's value if the decimal mark is a point, and if it is a comma.
@@ -55,6 +103,9 @@ fn undress(cell: &str) -> Option<(&str, Number)> {
 }
 
 fn read_digits(text: &str, decimal: char, grouping: char) -> Option<Number> {
+    if !text.starts_with(|c: char| c.is_ascii_digit() || c == decimal) {
+        return None;
+    }
     let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
     let (whole, decimals) = mantissa.split_once(decimal).unwrap_or((mantissa, ""));
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::{Place, Source, Span};
+use crate::model::Extent;
 
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
@@ -28,8 +29,12 @@ impl Origin {
 /// Where a cell lies in the row that starts `text`. A cell that the row lacks lies at its end.
 fn cell_range(text: &str, separator: u8, column: usize) -> Range<usize> {
     let (mut start, mut end, mut passed, mut quoted) = (0, text.len(), 0, false);
+    // A quote opens only where a cell starts, or right after one that closes, as the second of a pair.
+    let mut may_open = true;
     for (at, byte) in text.bytes().enumerate() {
-        quoted ^= byte == b'"';
+        let toggles = byte == b'"' && (quoted || may_open);
+        quoted ^= toggles;
+        may_open = toggles || byte == separator || (may_open && byte == b' ' && text[start..at].trim().is_empty());
         if !quoted && (byte == b'\n' || (byte == separator && passed == column)) {
             end = at;
             break;
@@ -45,6 +50,7 @@ fn cell_range(text: &str, separator: u8, column: usize) -> Range<usize> {
 /// Where each of a table's cells came from.
 #[derive(Clone, Debug)]
 pub(crate) struct Provenance {
+    pub extent: Extent,
     pub(super) origin: Origin,
     pub(super) header: u32,
     pub(super) positions: Vec<u32>,

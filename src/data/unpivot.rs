@@ -1,11 +1,11 @@
 //! Turns a grid into a table with one row for each cell.
 
-use super::{Loaded, Provenance, totals};
+use super::loaded::Loaded;
+use super::provenance::Provenance;
+use super::readings::GridEnds;
+use super::totals;
 use crate::base::{Diagnostic, Limits, Result, did_you_mean};
 use crate::model::{Atom, Column, Pool, Table, fold_name};
-
-/// The first and the last column of a grid, or `None` for all after the first.
-pub(crate) type GridEnds = Option<[String; 2]>;
 
 /// What `columns as`, `cells as` and `blank` say.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,6 +102,7 @@ impl Unpivot {
         let provenance = Provenance {
             origin: provenance.origin.clone(),
             header: provenance.header,
+            extent: provenance.extent.clone(),
             positions: cells.iter().map(|&(row, _)| provenance.positions[row as usize]).collect(),
             columns: outside.iter().map(|&column| provenance.columns[column]).chain([0; 3]).collect(),
             cell_columns: Some(
@@ -109,6 +110,6 @@ impl Unpivot {
             ),
         };
         let total_rows = total_rows.iter().filter_map(first_of).collect();
-        Ok(Loaded { table: Table { columns, rows: cells.len() }, provenance, warnings, total_rows })
+        Ok(Loaded { table: Table { columns, rows: cells.len() }, provenance, warnings, total_rows, twins: Vec::new() })
     }
 }

@@ -35,7 +35,7 @@ pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
 pub(crate) use runs::{Runs, Stepping};
-pub(crate) use table::{Column, Table};
+pub(crate) use table::{Column, Extent, Table, TableInUse};
 pub(crate) use tiebreaks::{Aspect, Block};
 pub(crate) use tuples::{Lists, Tuples};
 pub(crate) use values::{Holding, Values};
@@ -70,6 +70,7 @@ pub(crate) struct Model {
     /// Those of `amounts`, and of the lists and conditions that depend on the plan.
     pub amount_names: Vec<String>,
     pub tables: Vec<Table>,
+    pub tables_in_use: Vec<TableInUse>,
     pub table_names: Vec<(String, u32)>,
     pub constants: Vec<(String, Constant)>,
 }

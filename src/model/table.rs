@@ -8,6 +8,26 @@ pub(crate) struct Table {
     pub rows: usize,
 }
 
+/// Where in its file a table was found.
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    pub file: String,
+    pub sheet: Option<String>,
+    /// Unless it is Unicode.
+    pub encoding: Option<&'static str>,
+    pub range: String,
+    /// The first and the last of each run of rows that are not empty, and not part of the table.
+    pub passed_over: Vec<(u32, u32)>,
+}
+
+/// A table that a statement takes from a file, and the columns that the scenario mentions.
+#[derive(Clone, Debug)]
+pub(crate) struct TableInUse {
+    pub table: u32,
+    pub extent: Extent,
+    pub columns: Vec<u32>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Column {
     /// The name in its folded form, `unit_cost`.

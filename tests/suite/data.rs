@@ -55,10 +55,10 @@ fn every_kind_of_file_comes_in_every_encoding() {
 }
 
 #[test]
-fn a_stray_byte_spoils_nothing_and_an_unknown_code_page_is_refused() {
+fn a_stray_byte_spoils_nothing_and_an_unsure_code_page_is_named() {
     assert_reads_as_clean(&with_data([CLEAN.as_bytes(), b"cr\xe8me,9999,1\n"].concat()), &"a stray byte");
     let cyrillic = encoding_rs::WINDOWS_1251.encode("name,unit_cost,value\nМолоко,1,2\n").0;
-    with_data(cyrillic).run(&["s.allot"]).assert_fails(1, &["code page", "CSV UTF-8"]);
+    with_data(cyrillic).run(&["s.allot"]).assert_fails(0, &["is a guess", "with encoding"]);
 }
 
 #[test]
