@@ -5,6 +5,7 @@ mod contested;
 mod frontier;
 mod overview;
 mod sweep;
+mod tables;
 mod why;
 
 pub(crate) use audit::{Audit, Broken, audit};
@@ -12,4 +13,5 @@ pub(crate) use contested::{Contested, contested};
 pub(crate) use frontier::{Frontier, frontier};
 pub(crate) use overview::{Overview, overview};
 pub(crate) use sweep::{Point, Range, Sweep, sweep};
+pub(crate) use tables::TableRead;
 pub(crate) use why::{Why, why};

@@ -1,5 +1,6 @@
 //! Which solver a scenario would get, and which rule keeps it from a faster one.
 
+use super::tables::{TableRead, tables_read};
 use crate::base::Result;
 use crate::scenario::Scenario;
 use crate::settings::Settings;
@@ -14,6 +15,7 @@ pub(crate) struct Overview {
     pub reason: String,
     /// The statements that make the fewest rules come first.
     pub near_misses: Vec<NearMiss>,
+    pub tables: Vec<TableRead>,
 }
 
 /// A statement without which a specialised solver would fit.
@@ -27,7 +29,12 @@ pub(crate) fn overview(scenario: &Scenario, settings: &Settings) -> Result<Overv
     scenario.judges(settings, settings.budget())?;
     let (decider, rules) = (scenario.decider(settings, settings.budget()), &scenario.model.rules);
     let route = decider.route(&scenario.base)?;
-    let mut overview = Overview { solver: route.solver(), reason: route.reason(), near_misses: Vec::new() };
+    let mut overview = Overview {
+        solver: route.solver(),
+        reason: route.reason(),
+        near_misses: Vec::new(),
+        tables: tables_read(&scenario.model),
+    };
     if route.is_specialised() || route.is_contradiction() || settings.solver.is_some() {
         return Ok(overview);
     }

@@ -5,7 +5,7 @@ use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use super::text::{self, comparison, rule_cells};
 use crate::base::plural;
-use crate::explain::{Audit, Broken, Contested, Overview, Why};
+use crate::explain::{Audit, Broken, Contested, Overview, TableRead, Why};
 use crate::model::Model;
 use crate::outcome::{Outcome, Proof, Status};
 
@@ -105,6 +105,21 @@ pub(crate) fn overview(style: Style, model: &Model, overview: &Overview) -> Stri
     page.line(format!("Solver: {}, because {}.", overview.solver, overview.reason));
     for miss in &overview.near_misses {
         page.line(format!("  The {} solver would fit without line {}: {}", miss.solver, miss.line, miss.text));
+    }
+    for TableRead { extent, rows, columns } in &overview.tables {
+        let sheet = extent.sheet.as_ref().map(|sheet| format!(", sheet {sheet}")).unwrap_or_default();
+        let encoding = extent.encoding.map(|encoding| format!(", in {encoding}")).unwrap_or_default();
+        page.line(format!("Read {}{sheet}, {}{encoding}: {}.", extent.file, extent.range, plural(*rows, "row")));
+        if !columns.is_empty() {
+            let columns = columns.iter().map(|(name, kind)| format!("{name} ({kind})"));
+            page.line(format!("  Columns in use: {}", style.joined(columns, 40)));
+        }
+        if !extent.passed_over.is_empty() {
+            let run = |&(first, last): &(u32, u32)| {
+                if first == last { first.to_string() } else { format!("{first} to {last}") }
+            };
+            page.line(format!("  Rows passed over: {}", style.joined(extent.passed_over.iter().map(run), 20)));
+        }
     }
     page.finish()
 }

@@ -292,6 +292,15 @@ pub(crate) fn overview<'a>(
         .near_misses
         .iter()
         .map(|miss| object! { rule: &miss.text, line: miss.line, solver: miss.solver.to_string() });
+    let tables = overview.tables.iter().map(|table| {
+        let (extent, columns) = (&table.extent, table.columns.iter().map(|(name, kind)| Pairs(vec![("name".into(), name), ("type".into(), kind)])));
+        object! {
+            file: &extent.file, sheet: &extent.sheet, range: &extent.range, rows: table.rows,
+            columns: columns.collect::<Vec<_>>(),
+            passed_over: extent.passed_over.iter().map(|&(first, last)| object! { first: first, last: last }).collect::<Vec<_>>();
+            encoding: extent.encoding
+        }
+    });
     object! {
         status: "ok",
         options: model.option_count(),
@@ -300,6 +309,7 @@ pub(crate) fn overview<'a>(
         solver: overview.solver.to_string(),
         reason: &overview.reason,
         near_misses: misses.collect::<Vec<_>>(),
+        tables: tables.collect::<Vec<_>>(),
         warnings: warnings.iter().map(diagnostic).collect::<Vec<_>>(),
     }
 }
