@@ -2,6 +2,7 @@
 
 mod amounts;
 mod bends;
+mod books;
 mod classic;
 mod commands;
 mod data;
@@ -12,6 +13,7 @@ mod groups;
 mod language;
 mod library;
 mod lookups;
+mod misreadings;
 mod mistakes;
 mod quantities;
 mod random;

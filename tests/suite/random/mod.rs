@@ -4,6 +4,7 @@ mod case;
 mod explanations;
 mod generate;
 mod solvers;
+mod tables;
 mod tiebreaks;
 
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
