@@ -9,7 +9,6 @@ mod conditions;
 mod constants;
 mod dates;
 mod declare;
-mod doubts;
 mod evaluate;
 mod formula;
 mod functions;
@@ -36,6 +35,7 @@ mod tables;
 mod totals;
 mod unknown;
 mod value;
+mod warnings;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -180,7 +180,7 @@ impl<'a> Compiler<'a> {
             model,
             rows: Rows::default(),
             scripts: Vec::new(),
-            warnings: ast.doubts.iter().take(MOST_WARNINGS).cloned().collect(),
+            warnings: ast.warnings.iter().take(MOST_WARNINGS).cloned().collect(),
             atoms,
             scope: scope::Scope::new(ast.words.len()),
             settings,

@@ -76,9 +76,7 @@ fn oddities(text: &str) -> usize {
         _ if own.is_uppercase() => before.is_lowercase() || (before.is_alphabetic() && after.is_lowercase()),
         '’' | '‘' | '´' | '–' | '—' | '·' | '…' | '\u{a0}' | '\u{ad}' | '\u{3000}'.. => false,
         'º' | 'ª' | 'ƒ' | 'ˆ' => before.is_alphabetic() && after.is_alphabetic(),
-        '°' | '«' | '“' | '„' | '¿' | '¡' if !before.is_alphabetic() && !is_accented(after) => {
-            false
-        }
+        '°' | '«' | '“' | '„' | '¿' | '¡' if !before.is_alphabetic() && !is_accented(after) => false,
         _ => !own.is_alphabetic() && after.is_alphabetic(),
     };
     chars.array_windows().filter(|window| is_odd(window)).count()

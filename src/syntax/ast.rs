@@ -17,7 +17,7 @@ pub(crate) struct Ast {
     /// Every distinct name and text.
     pub words: Words,
     pub mentions: Vec<Mention>,
-    pub doubts: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A text that is matched against a column, an attribute, or a family's keys.

@@ -1,13 +1,13 @@
 //! Text to [`Ast`]. This is the only module that knows pest.
 
 mod ast;
-mod doubts;
 mod expressions;
 mod layout;
 mod mistakes;
 mod sources;
 mod statements;
 mod tokens;
+mod warnings;
 
 pub(crate) use ast::*;
 #[cfg(feature = "cli")]

@@ -25,7 +25,7 @@ impl Compiler<'_> {
             if work < MOST_CELLS {
                 let values = known.entry((mention.owner, place)).or_insert_with(|| self.values_of(mention, &mut work));
                 work += 100 * values.len();
-                self.warn(|compiler| compiler.doubt(mention, values));
+                self.warn(|compiler| compiler.unmatched_text(mention, values));
             }
         }
     }
@@ -51,7 +51,7 @@ impl Compiler<'_> {
         values.into_iter().filter(|value| !value.is_number()).collect()
     }
 
-    fn doubt(&self, mention: &Mention, values: &IndexSet<Atom>) -> Option<Diagnostic> {
+    fn unmatched_text(&self, mention: &Mention, values: &IndexSet<Atom>) -> Option<Diagnostic> {
         let (wanted, pool, owner) = (self.atoms[mention.text.word].literal, &self.model.pool, self.word(mention.owner));
         // A date is compared by what it means, and it is ordinary for a day not to occur.
         let is_moment =

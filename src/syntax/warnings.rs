@@ -11,9 +11,9 @@ fn is_digits(text: &str) -> bool {
 }
 
 impl Builder<'_> {
-    pub(super) fn doubt(&mut self, span: Span, message: &str, hint: &str) {
-        if self.ast.doubts.len() < MOST_NOTES {
-            self.ast.doubts.push(Diagnostic::warning(message).at(self.source.place(span)).hint(hint));
+    pub(super) fn warn(&mut self, span: Span, message: &str, hint: &str) {
+        if self.ast.warnings.len() < MOST_NOTES {
+            self.ast.warnings.push(Diagnostic::warning(message).at(self.source.place(span)).hint(hint));
         }
     }
 
@@ -39,7 +39,7 @@ impl Builder<'_> {
                 let parts: Vec<&str> = self.source.slice(expression.span).split('-').collect();
                 let is_dated = matches!(parts[..], [year, month, day] if ("1900".."2200").contains(&year) && year.len() == 4 && month.len() == 2 && day.len() == 2);
                 if is_dated && parts.iter().all(|part| is_digits(part)) {
-                    self.doubt(
+                    self.warn(
                         expression.span,
                         "this is a subtraction, not a date",
                         "a date is a text, so put it in quotes",
@@ -63,7 +63,7 @@ impl Builder<'_> {
             owner.into_iter().for_each(|owner| texts.iter().for_each(|text| self.mention(owner, text, kind)));
         }
         if matches!((&left.kind, &right.kind), (ExprKind::Text(a), ExprKind::Text(b)) if a != b) {
-            self.doubt(left.span, "this compares two fixed texts", "write a column's name without quotes");
+            self.warn(left.span, "this compares two fixed texts", "write a column's name without quotes");
         }
     }
 
@@ -81,7 +81,7 @@ impl Builder<'_> {
                 && (has_spaces || second.starts_with('0'))
         };
         if let Some(pair) = items.windows(2).find(is_split) {
-            self.doubt(
+            self.warn(
                 pair[0].span.to(pair[1].span),
                 "this is two numbers",
                 "write one number as `1_200`, or put a space after the comma",
@@ -107,7 +107,7 @@ impl Builder<'_> {
         };
         if let Some(at) = memchr::memchr_iter(b'#', written).find(|&at| is_joined(at) && starts_comment(at)) {
             let start = block.start as usize + at;
-            self.doubt(
+            self.warn(
                 Span::new(start, start + 1),
                 "this `#` starts a comment",
                 "to keep it in the cell, put the cell in quotes",
