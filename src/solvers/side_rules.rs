@@ -173,7 +173,7 @@ pub(super) fn solve(problem: Problem, split: Split, cutoff: i128, budget: Budget
             core.add_rows(split.side_rows.clone());
             Some((core, (priced.bound - margin - 1).div_euclid(SCALE))).filter(|(_, outside)| *outside >= -LARGEST)
         });
-        let (mut core, outside) = narrowed.unwrap_or_else(|| (problem.clone(), -UNLIMITED));
+        let (mut core, outside) = narrowed.unwrap_or_else(|| (problem.clone(), wanted - 1));
         core.hints.start = answer.best.as_ref().map(|best| best.counts.as_slice().into()).or(core.hints.start);
         let (is_last, ceiling) = (outside < wanted, answer.open_bound.unwrap_or(UNLIMITED));
         let relay = |best: Option<i128>, bound: i128| budget.report(best.max(known), bound.max(outside).min(ceiling));
