@@ -7,6 +7,7 @@ use crate::base::{self, Diagnostic, Result, Source, Span, decode_as};
 
 /// With this many bytes beyond ASCII, the detector's guess is trusted.
 const AMPLE_EVIDENCE: usize = 60;
+const MAC_EURO: u8 = 0xdb;
 const MOST_SAMPLED_LINES: usize = 5_000;
 
 /// The text, the name of its encoding unless that is Unicode, and a warning if the guess could be wrong.
@@ -51,7 +52,7 @@ fn guess(bytes: &[u8]) -> (&'static Encoding, bool) {
     let [odd_western, odd_mac, odd_other] = [&western, &mac, &other].map(|text| oddities(text));
     let is_ample = sample.iter().filter(|byte| !byte.is_ascii()).count() >= AMPLE_EVIDENCE;
     // The detector does not know the Mac's code page, whose small letters lie where the others have signs.
-    let mac_letters = sample.iter().filter(|byte| (0x87..0xa0).contains(*byte)).count();
+    let mac_letters = sample.iter().filter(|byte| matches!(**byte, 0x87..0xa0 | MAC_EURO)).count();
     let is_mostly_mac = odd_mac == 0 && 2 * mac_letters > sample.iter().filter(|byte| !byte.is_ascii()).count();
     let has_mac_line_ends = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
     let is_latin = !other.contains(|c: char| c.is_alphabetic() && c > '\u{24f}');
@@ -73,6 +74,9 @@ fn oddities(text: &str) -> usize {
     let is_odd = |&[earlier, before, own, after]: &[char; 4]| match own {
         '\0'..='\u{7f}' => false,
         _ if own.is_control() || [earlier, before, own, after].into_iter().all(is_accented) => true,
+        // Alone, these are another code page's euro sign.
+        'Û' | 'ˆ' if !before.is_alphabetic() && !after.is_alphabetic() => true,
+        'à' if (before.is_numeric() || earlier.is_numeric()) && !after.is_alphanumeric() && after != ' ' => true,
         _ if own.is_uppercase() => before.is_lowercase() || (before.is_alphabetic() && after.is_lowercase()),
         '’' | '‘' | '´' | '–' | '—' | '·' | '…' | '\u{a0}' | '\u{ad}' | '\u{3000}'.. => false,
         'º' | 'ª' | 'ƒ' | 'ˆ' => before.is_alphabetic() && after.is_alphabetic(),
