@@ -24,45 +24,48 @@
 //! It turns on Rhai's `decimal`, `internals`, `no_float` and `no_time` features, and Cargo shares those with your own use of Rhai.
 
 #![warn(missing_docs)]
-// Some of what the library works out is shown only by the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// Each module uses only those in the groups before its own, or before it in its group.
 mod base;
-pub mod classic;
-#[cfg(feature = "cli")]
-mod cli;
-mod compile;
-mod conflict;
-mod data;
-mod decide;
-mod explain;
-#[cfg(feature = "cli")]
-mod front;
+mod input;
 mod model;
-mod outcome;
-#[cfg(feature = "cli")]
-mod repl;
-#[cfg(feature = "cli")]
-mod report;
-mod scenario;
-mod settings;
-mod solve;
+
+mod data;
 mod solvers;
-mod stored;
 mod syntax;
+
+mod compile;
+mod decide;
+mod outcome;
+mod stored;
 mod tiebreak;
 
-pub use base::{Diagnostic, Error, FileAccess, Place};
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use cli::run as run_command_line;
-pub use model::Number;
-pub use outcome::{Bent, Candidate, Chosen, Conflict, Key, Outcome, Plan, Proof, Rule, Status, Ties, Turn};
+mod conflict;
+mod settings;
+
+mod scenario;
+mod solve;
+
+mod explain;
+mod report;
+
+pub mod classic;
+pub mod editing;
+
+pub use base::{Diagnostic, Error, FileAccess, Place, printable};
+pub use explain::{Audit, Broken, Contested, Frontier, NearMiss, Overview, Point, Sweep, SweepRange, TableRead, Why};
+pub use input::Input;
+pub use model::{Extent, Number};
+pub use outcome::{
+    Bent, Candidate, Cell, Chosen, Conflict, Key, Outcome, Plan, Progress, Proof, Rule, Status, Ties, Turn, View,
+};
+pub use report::{ExportFormat, Format, Report, Style};
 /// The version of Rhai that scripts run on, for [`Settings::rhai`].
 pub use rhai;
 pub use scenario::{Loader, Scenario};
 pub use settings::{Cancel, Settings};
 pub use solvers::Solver;
+pub use stored::StoredPlan;
 pub use tiebreak::draw;
 
 #[cfg(doctest)]

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use crate::base::Source;
 use crate::model::Number;
-use crate::outcome::{Candidate, Plan};
+use crate::outcome::{Candidate, Plan, Progress};
 use crate::solvers::{Budget, Solver};
-use crate::stored::Earlier;
+use crate::stored::StoredPlan;
 use crate::tiebreak::{Host, Tiebreak};
 
 const USUAL_THREADS: usize = 4;
@@ -31,17 +31,18 @@ impl Cancel {
         self.0.store(true, atomic::Ordering::Relaxed);
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
+    /// Whether it has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
         self.0.load(atomic::Ordering::Relaxed)
     }
 
-    pub(crate) fn reset(&self) {
+    /// Makes the handle ready for another solve.
+    pub fn reset(&self) {
         self.0.store(false, atomic::Ordering::Relaxed);
     }
 }
 
-pub(crate) type Watcher = Arc<dyn Fn(Option<Number>, Number) + Send + Sync>;
-
+type ProgressListener = Arc<dyn Fn(Progress) + Send + Sync>;
 type PlanListener = Arc<dyn Fn(&Plan) + Send + Sync>;
 
 /// Settings for [`Scenario::solve`](crate::Scenario::solve). By default: one best plan, with no time limit.
@@ -55,7 +56,10 @@ pub struct Settings {
     pub(crate) cancel: Cancel,
     pub(crate) solver: Option<Solver>,
     pub(crate) threads: Option<usize>,
-    pub(crate) start: Option<Earlier>,
+    pub(crate) start: Option<StoredPlan>,
+    /// The last tie-break rule.
+    pub(crate) near: Option<StoredPlan>,
+    pub(crate) what_if_of: Option<Plan>,
     pub(crate) on_plan: Option<PlanListener>,
     pub(crate) all_ties: bool,
     pub(crate) top: Option<usize>,
@@ -63,7 +67,7 @@ pub struct Settings {
     /// In place of the scenario's.
     pub(crate) tiebreaks: Option<Vec<Tiebreak>>,
     pub(crate) host: Host,
-    pub(crate) watcher: Option<Watcher>,
+    pub(crate) on_progress: Option<ProgressListener>,
     pub(crate) skips_conflict: bool,
     /// The objectives in the order that they are solved, without any `within`.
     pub(crate) strict_order: Option<Vec<usize>>,
@@ -103,8 +107,23 @@ impl Settings {
     }
 
     /// Begins the search from this plan, which may be one of another scenario, and need not be valid here.
-    pub fn start(self, plan: &Plan) -> Settings {
-        Settings { start: Some(Earlier::Plan(plan.clone())), ..self }
+    pub fn start(self, plan: impl Into<StoredPlan>) -> Settings {
+        Settings { start: Some(plan.into()), ..self }
+    }
+
+    /// After all other tie-break rules, picks the tied plan with the fewest changes from this one, exactly.
+    pub fn near(self, plan: impl Into<StoredPlan>) -> Settings {
+        Settings { near: Some(plan.into()), ..self }
+    }
+
+    /// Solves a what-if: begins from this plan, and among ties moves from it as little as a short search finds.
+    pub fn what_if(self, plan: &Plan) -> Settings {
+        Settings { what_if_of: Some(plan.clone()), ..self }
+    }
+
+    /// Hears how far the work has come, on the thread that solves.
+    pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Settings {
+        Settings { on_progress: Some(Arc::new(listener)), ..self }
     }
 
     /// Receives each better plan as it is found, on the thread that solves. Tie-breaks come after the last.
@@ -179,6 +198,10 @@ impl Settings {
     /// Settings for one plan from each of several solves, which share the time limit.
     pub(crate) fn for_series(&self) -> Settings {
         Settings { started: self.started.or(Some(Instant::now())), all_ties: false, top: None, ..self.clone() }
+    }
+
+    pub(crate) fn tell(&self, progress: Progress) {
+        self.on_progress.iter().for_each(|listener| listener(progress));
     }
 
     pub(crate) fn budget(&self) -> Budget<'_> {

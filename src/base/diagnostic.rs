@@ -126,18 +126,28 @@ struct Details {
     is_error: bool,
     /// A name that a later statement could still declare. The REPL waits with such mistakes until it solves.
     is_undeclared: bool,
+    is_stop: bool,
     message: String,
     places: Vec<Place>,
     hints: Vec<String>,
 }
 
 impl Diagnostic {
-    pub(crate) fn error(message: impl Into<String>) -> Diagnostic {
+    /// A mistake that a program reports in the same form as Allot's own.
+    pub fn error(message: impl Into<String>) -> Diagnostic {
         let message = message.into();
-        Diagnostic(Box::new(Details { is_error: true, is_undeclared: false, message, places: vec![], hints: vec![] }))
+        Diagnostic(Box::new(Details {
+            is_error: true,
+            is_undeclared: false,
+            is_stop: false,
+            message,
+            places: vec![],
+            hints: vec![],
+        }))
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Diagnostic {
+    /// The same for what does not stop the work.
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
         let mut warning = Diagnostic::error(message);
         warning.0.is_error = false;
         warning
@@ -153,13 +163,24 @@ impl Diagnostic {
         if self.0.places.is_empty() { self.at(place()) } else { self }
     }
 
-    pub(crate) fn hint(self, hint: impl Into<String>) -> Diagnostic {
+    /// Adds what to do about it.
+    pub fn hint(self, hint: impl Into<String>) -> Diagnostic {
         self.maybe_hint(Some(hint.into()))
     }
 
     pub(crate) fn maybe_hint(mut self, hint: Option<String>) -> Diagnostic {
         self.0.hints.extend(hint);
         self
+    }
+
+    pub(crate) fn stop(mut self) -> Diagnostic {
+        self.0.is_stop = true;
+        self
+    }
+
+    /// Whether a time limit or a cancel is the cause, and no mistake.
+    pub fn is_stopped(&self) -> bool {
+        self.0.is_stop
     }
 
     pub(crate) fn undeclared(mut self) -> Diagnostic {
@@ -191,7 +212,7 @@ impl Diagnostic {
         &self.0.hints
     }
 
-    pub(crate) fn render(&self, colour: bool) -> String {
+    pub(crate) fn rendered(&self, colour: bool) -> String {
         let safe = |text: &str| printable(text).into_owned();
         let level = if self.0.is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(safe(&self.0.message)));
@@ -214,7 +235,7 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.render(false))
+        formatter.write_str(&self.rendered(false))
     }
 }
 

@@ -31,10 +31,6 @@ impl FileAccess {
         read_bounded(file, size, &path.display().to_string(), limits)
     }
 
-    pub(crate) fn read_source(&self, path: &Path, limits: &Limits) -> Result<Source> {
-        Source::decode(path.display().to_string(), self.read(path, limits)?)
-    }
-
     fn admit(&self, path: &Path) -> Result<PathBuf> {
         let refuse = |reason: &str| Diagnostic::error(format!("cannot read `{}`: {reason}", path.display()));
         match self {

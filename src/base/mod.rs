@@ -12,6 +12,5 @@ pub use files::FileAccess;
 pub(crate) use files::read_bounded;
 pub(crate) use limits::{Limits, MAX_NESTING};
 pub(crate) use suggest::{did_you_mean, nearest, unknown_option};
-pub(crate) use text::{
-    decode, decode_as, is_in_code_page, leading_digits, line_starts, plural, printable, steers_terminal,
-};
+pub use text::printable;
+pub(crate) use text::{decode, decode_as, is_in_code_page, leading_digits, line_starts, plural, steers_terminal};

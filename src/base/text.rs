@@ -93,7 +93,7 @@ pub(crate) fn steers_terminal(c: char) -> bool {
 }
 
 /// Replaces whatever could move the cursor or reorder a line with a visible escape.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(steers_terminal) {
         return Cow::Borrowed(text);
     }

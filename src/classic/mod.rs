@@ -1,22 +1,26 @@
 //! The four classic problems in their own formats. Each case becomes an ordinary scenario.
 
+mod answer;
 mod contest;
 mod divisions;
 mod features;
 mod input;
 mod orders;
 
+pub use answer::Answer;
 use input::Input;
-pub(crate) use orders::Orders;
+use orders::Orders;
 pub use orders::get_profit;
 
-use crate::base::{Diagnostic, Result, Source};
+use crate::base::{Diagnostic, Result};
 use crate::model::Number;
 use crate::outcome::{Key, Plan};
 
+/// A classic problem.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Kind {
+#[non_exhaustive]
+pub enum Kind {
     /// Share programmers and money between divisions (UVa 228)
     Divisions,
     /// Give out problems for the least average finishing time (ZOJ 1980)
@@ -27,7 +31,14 @@ pub(crate) enum Kind {
     Features,
 }
 
-pub(crate) enum Case {
+/// One case of an input.
+#[non_exhaustive]
+pub struct Case {
+    number: usize,
+    problem: Problem,
+}
+
+enum Problem {
     Divisions(divisions::Divisions),
     Contest(contest::Contest),
     Orders(Orders),
@@ -35,7 +46,8 @@ pub(crate) enum Case {
 }
 
 /// Reads one case at a time, so that the cases before a mistake are still answered.
-pub(crate) struct Cases {
+#[non_exhaustive]
+pub struct Cases {
     kind: Kind,
     input: Input,
     /// How many cases the format promises, if it has no end marker.
@@ -43,8 +55,9 @@ pub(crate) struct Cases {
 }
 
 impl Cases {
-    pub fn new(kind: Kind, source: Source) -> Result<Cases> {
-        let mut input = Input::new(source);
+    /// Starts on an input in this problem's format.
+    pub fn new(kind: Kind, input: crate::input::Input) -> Result<Cases> {
+        let mut input = Input::new(input.into_source()?);
         let promised = match kind {
             Kind::Orders => Some(1),
             Kind::Features => Some(input.count(|| "the number of cases".into())?),
@@ -53,29 +66,30 @@ impl Cases {
         Ok(Cases { kind, input, promised })
     }
 
-    /// The next case and its number.
-    pub fn next(&mut self) -> Result<Option<(usize, Case)>> {
+    /// The next case, if there is one.
+    pub fn next_case(&mut self) -> Result<Option<Case>> {
         if self.promised.map_or(self.input.is_over(), |promised| self.input.case == promised) {
             return Ok(None);
         }
         let input = &mut self.input;
         input.case += 1;
         let case = match self.kind {
-            Kind::Divisions => divisions::Divisions::read(input)?.map(Case::Divisions),
-            Kind::Contest => contest::Contest::read(input)?.map(Case::Contest),
-            Kind::Orders => Some(Case::Orders(Orders::read(input)?)),
-            Kind::Features => Some(Case::Features(features::Features::read(input)?)),
+            Kind::Divisions => divisions::Divisions::read(input)?.map(Problem::Divisions),
+            Kind::Contest => contest::Contest::read(input)?.map(Problem::Contest),
+            Kind::Orders => Some(Problem::Orders(Orders::read(input)?)),
+            Kind::Features => Some(Problem::Features(features::Features::read(input)?)),
         };
-        Ok(case.map(|case| (input.case, case)))
+        Ok(case.map(|problem| Case { number: input.case, problem }))
     }
 
+    /// Reads on to the case with this number, from 1.
     pub fn only(&mut self, wanted: usize) -> Result<Case> {
         let mut last = 0;
-        while let Some((number, case)) = self.next()? {
-            if number == wanted {
+        while let Some(case) = self.next_case()? {
+            if case.number == wanted {
                 return Ok(case);
             }
-            last = number;
+            last = case.number;
         }
         let hint = format!("the input has {}, counted from 1", crate::base::plural(last, "case"));
         Err(Diagnostic::error(format!("there is no case {wanted}")).hint(hint))
@@ -88,28 +102,30 @@ impl Cases {
 }
 
 impl Case {
+    /// The case as a scenario.
     pub fn scenario(&self) -> String {
         let mut text = String::new();
-        let written = match self {
-            Case::Divisions(case) => case.write_scenario(&mut text),
-            Case::Contest(case) => case.write_scenario(&mut text),
-            Case::Orders(case) => case.write_scenario(&mut text),
-            Case::Features(case) => case.write_scenario(&mut text),
+        let written = match &self.problem {
+            Problem::Divisions(case) => case.write_scenario(&mut text),
+            Problem::Contest(case) => case.write_scenario(&mut text),
+            Problem::Orders(case) => case.write_scenario(&mut text),
+            Problem::Features(case) => case.write_scenario(&mut text),
         };
         written.expect("writing to memory cannot fail");
         text
     }
 
     /// The case's part of the output. `remark` says that there is no plan, or that the plan is not proven best.
-    pub fn answer(&self, number: usize, plan: Option<&Plan>, remark: Option<&str>) -> String {
-        let (heading, body, ending) = match self {
-            Case::Divisions(case) => {
+    fn text(&self, plan: Option<&Plan>, remark: Option<&str>) -> String {
+        let number = self.number;
+        let (heading, body, ending) = match &self.problem {
+            Problem::Divisions(case) => {
                 let opening = if remark.is_some() { "Resource" } else { "Optimal resource" };
                 (format!("{opening} allocation problem #{number}\n\n"), plan.map(|plan| case.answer(plan)), "")
             }
-            Case::Contest(_) => (format!("Case {number}\n"), plan.map(contest::answer), "\n"),
-            Case::Orders(_) => (String::new(), plan.map(|plan| format!("{}\n", plan.objectives()[0])), ""),
-            Case::Features(_) => (format!("Feature Set {number}\n"), plan.map(features::answer), ""),
+            Problem::Contest(_) => (format!("Case {number}\n"), plan.map(contest::answer), "\n"),
+            Problem::Orders(_) => (String::new(), plan.map(|plan| format!("{}\n", plan.objectives()[0])), ""),
+            Problem::Features(_) => (format!("Feature Set {number}\n"), plan.map(features::answer), ""),
         };
         let remark = remark.map(|remark| format!("{remark}\n")).unwrap_or_default();
         format!("{heading}{remark}{}{ending}", body.unwrap_or_default())
@@ -117,7 +133,7 @@ impl Case {
 
     /// What stands between two answers.
     pub fn separator(&self) -> &'static str {
-        if matches!(self, Case::Divisions(_)) { "\n\n" } else { "" }
+        if matches!(self.problem, Problem::Divisions(_)) { "\n\n" } else { "" }
     }
 }
 

@@ -1,5 +1,8 @@
 //! The first pass: options, and the names of resources and queues.
 
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
 use super::Compiler;
 use super::evaluate::Context;
 use super::quantities::Quantity;
@@ -37,6 +40,27 @@ impl<'a> Compiler<'a> {
         if self.families.insert(family, Vec::new()).is_none() {
             self.model.families.push(family);
         }
+    }
+
+    /// For reports, once all attributes are known.
+    pub(super) fn publish_names(&mut self) {
+        let (ast, mut named) = (self.ast, IndexMap::<Atom, Vec<u32>>::new());
+        let mut note = |statement: &Statement| {
+            let (family, keys) = match &statement.kind {
+                StatementKind::Options(options) => (options.family, &options.keys),
+                StatementKind::Option { name, clauses } => (name.name, &clauses.key_names),
+                _ => return,
+            };
+            let own: Vec<u32> = keys.iter().filter_map(|key| self.attribute_called(key.word)).collect();
+            // Statements that disagree leave the keys without names.
+            let known = named.entry(self.atoms[family.word].name).or_insert_with(|| own.clone());
+            known.truncate(if *known == own { own.len() } else { 0 });
+        };
+        ast.statements.iter().for_each(|top| top.walk(&mut note));
+        self.model.key_attributes = named.into_iter().filter(|(_, keys)| !keys.is_empty()).collect();
+        let words: FxHashSet<Atom> = self.atoms.iter().map(|atoms| atoms.folded).collect();
+        let attributes = &self.model.attributes;
+        self.model.is_named = attributes.ids().map(|attribute| words.contains(&attributes.head(attribute))).collect();
     }
 
     fn announce_attributes(&mut self, attributes: &Attributes) {

@@ -162,7 +162,7 @@ impl<'a> Compiler<'a> {
         attributes.iter().enumerate().map(values).collect()
     }
 
-    fn grouping_attribute(&mut self, grouper: &'a Grouper) -> Result<u32> {
+    pub(super) fn grouping_attribute(&mut self, grouper: &'a Grouper) -> Result<u32> {
         let reference = &grouper.attribute;
         let found =
             self.with_tuple(reference, Context::Data, |compiler, tuple| Ok(compiler.find_attribute(reference, tuple)))?;

@@ -31,6 +31,7 @@ mod rules;
 mod scalars;
 mod scope;
 mod select;
+mod show;
 mod tables;
 mod totals;
 mod unknown;
@@ -39,6 +40,7 @@ mod warnings;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -64,6 +66,8 @@ pub(crate) struct Inputs {
     pub folder: PathBuf,
     pub access: FileAccess,
     pub limits: Limits,
+    /// Set when whoever asked no longer waits.
+    pub is_abandoned: Arc<AtomicBool>,
     /// Passes over rules that name undeclared options or attributes, as the REPL does until it solves.
     pub is_draft: bool,
 }
@@ -71,11 +75,15 @@ pub(crate) struct Inputs {
 pub(crate) enum ScriptPlace {
     File(PathBuf, Place),
     Block(crate::model::Block),
+    NearFile(PathBuf, Place),
+    NearBlock(Span),
 }
 
 pub(crate) struct Compiled {
     pub model: Model,
     pub scripts: Vec<ScriptPlace>,
+    /// The data files that were read.
+    pub files: Vec<PathBuf>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -83,7 +91,7 @@ pub(crate) fn compile(source: &Arc<Source>, inputs: &Inputs) -> Result<Compiled>
     let mut ast = syntax::parse(source, &inputs.limits)?;
     let settings = constants::parse_settings(inputs, &mut ast);
     let mut compiler = Compiler::new(source, &ast, inputs, settings);
-    compiler.run_both_passes()?;
+    compiler.run_both_passes().map_err(|error| compiler.with_likely_cause(error))?;
     compiler.finish()
 }
 
@@ -286,6 +294,7 @@ impl<'a> Compiler<'a> {
         self.check_settings_were_used()?;
         self.publish_amounts()?;
         self.publish_constants();
+        self.publish_names();
         self.warn_of_stray_attributes();
         self.warn_of_free_bends();
         self.warn_of_unmatched_texts();
@@ -298,7 +307,7 @@ impl<'a> Compiler<'a> {
             self.warn(|_| Some(warning.hint("add `option NAME { … }` or `options NAME from \"file.csv\"`")));
         }
         self.model.rules.rows = Arc::new(self.rows);
-        Ok(Compiled { model: self.model, scripts: self.scripts, warnings: self.warnings })
+        Ok(Compiled { model: self.model, scripts: self.scripts, files: self.tables.files, warnings: self.warnings })
     }
 
     fn word(&self, word: Word) -> &'a str {
@@ -336,7 +345,8 @@ impl<'a> Compiler<'a> {
     fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
         self.steps = self.steps.saturating_add(steps);
         let limit = self.inputs.limits.steps;
-        if self.steps > limit { Err(self.exceeded("steps in loops and expressions", limit, span)) } else { Ok(()) }
+        let goes_on = self.steps <= limit && !self.inputs.is_abandoned.load(Ordering::Relaxed);
+        if goes_on { Ok(()) } else { Err(self.exceeded("steps in loops and expressions", limit, span)) }
     }
 
     /// Counts what is kept, so that no scenario takes all the memory.

@@ -111,7 +111,7 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn reportable(&mut self, formula: Formula, span: Span) -> Result<Score> {
+    pub(super) fn reportable(&mut self, formula: Formula, span: Span) -> Result<Score> {
         match formula {
             Formula::Ratio(above, below) => self.ratio(above, below, span),
             other => self.linear(other, span).and_then(|term| self.settled(term, span)).map(Score::Linear),

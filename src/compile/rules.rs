@@ -34,6 +34,12 @@ impl<'a> Compiler<'a> {
                 self.add_script(place, statement.span)
             }
             StatementKind::TiebreakBlock(body) => self.add_script(ScriptPlace::Block(*body), statement.span),
+            StatementKind::TiebreakNearFile(name) => {
+                let (path, place) = (self.inputs.folder.join(self.word(name.word)), self.source.place(name.span));
+                self.add_script(ScriptPlace::NearFile(path, place), statement.span)
+            }
+            StatementKind::TiebreakNearBlock(lines) => self.add_script(ScriptPlace::NearBlock(*lines), statement.span),
+            StatementKind::Show(show) => self.show(statement, show),
             _ => Ok(()),
         }
     }

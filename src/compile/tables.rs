@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,6 +37,7 @@ pub(super) struct Tables {
     last_found: Vec<Cell<Option<(u32, u32)>>>,
     /// For each table, the rows that look like totals and have had no warning yet, each with a column.
     pub total_rows: Vec<Vec<(u32, u32)>>,
+    pub files: Vec<PathBuf>,
     twins: Vec<(String, Diagnostic)>,
     cells: usize,
 }
@@ -162,6 +163,7 @@ impl<'a> Compiler<'a> {
             }
             (Identity::File(word, readings), _) => {
                 let path = inputs.folder.join(Path::new(&self.ast.words[*word]));
+                self.tables.files.push(path.clone());
                 reader(pool, readings).file(&path, inputs.access.read(&path, &inputs.limits)?)
             }
             (Identity::InPlace(start, readings), TableOrigin::InPlace(rows)) => {

@@ -73,7 +73,7 @@ impl<'a> Compiler<'a> {
         Ok(formula.into())
     }
 
-    fn sum_over(&mut self, term: &'a Expr, options: &[u32], span: Span) -> Result<Linear> {
+    pub(super) fn sum_over(&mut self, term: &'a Expr, options: &[u32], span: Span) -> Result<Linear> {
         if let (Some(word), []) = (term.bare_name(), options)
             && self.scope.get(word).is_none()
         {

@@ -17,6 +17,17 @@ use crate::syntax::{Expr, Mention, MentionKind, StatementKind};
 const MOST_CELLS: usize = 20_000_000;
 
 impl Compiler<'_> {
+    /// An error ends the run before any warning shows, though a doubtful guess about the same file may be its cause.
+    pub(super) fn with_likely_cause(&self, error: Diagnostic) -> Diagnostic {
+        let cause = self.warnings.iter().find_map(|warning| {
+            let place = warning.places().first().filter(|place| place.file != self.source.name)?;
+            let words = [warning.message().to_owned()].into_iter().chain(warning.hints().iter().cloned());
+            let cause = format!("also, at {}:{}, {}", place.file, place.line, words.collect::<Vec<_>>().join("; "));
+            error.places().iter().any(|own| own.file == place.file).then_some(cause)
+        });
+        error.maybe_hint(cause)
+    }
+
     /// A text in a condition or a slice that the data does not have, or has in several spellings.
     pub(super) fn warn_of_unmatched_texts(&mut self) {
         let (mut known, mut work) = (HashMap::new(), 0);

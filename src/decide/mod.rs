@@ -6,6 +6,7 @@ mod fold;
 mod idle;
 mod interruption;
 mod least;
+mod near;
 mod prefer;
 mod ranked;
 mod ratio;
@@ -19,6 +20,7 @@ use std::cell::Cell;
 
 pub(crate) use idle::without_idle;
 pub(crate) use interruption::{Interruption, Settling};
+pub(crate) use near::Target;
 pub(crate) use prefer::Preference;
 pub(crate) use ranked::{Ranked, Stage};
 pub(crate) use spread::Spread;

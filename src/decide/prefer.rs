@@ -2,7 +2,7 @@
 
 use super::run::TO_THE_END;
 use super::ties::{Contenders, Tied};
-use super::{Decider, Interruption, Ranked, Settling};
+use super::{Decider, Interruption, Ranked, Settling, Target};
 use crate::model::{Linear, Number, UNLIMITED};
 use crate::solvers::{Budget, Prepared, Problem, TooLarge, common_unit, raise_in_turn};
 
@@ -18,6 +18,7 @@ pub(crate) enum Preference {
     /// The most of the first, then of the second, and so on.
     InTurn(Vec<Linear>),
     Leximin(Vec<Linear>),
+    Near(Target),
 }
 
 impl Decider<'_> {
@@ -25,6 +26,7 @@ impl Decider<'_> {
     pub fn prefer(&self, tied: Tied, preference: &Preference) -> Settling<Contenders> {
         let (space, counts) = match preference {
             Preference::Sum(sum) => return self.prefer_sum(tied, sum),
+            Preference::Near(target) => return self.prefer_near(tied, target),
             Preference::InTurn(levels) => {
                 let raised = raise_in_turn(&tied.problem()?, &tied.counts, levels, self.budget)?;
                 let (space, counts) = raised.ok_or(Interruption::Stopped)?;
@@ -45,7 +47,7 @@ impl Decider<'_> {
         self.within(&self.prepare(space.lean())?, 0, 0, counts)
     }
 
-    fn prefer_sum(&self, tied: Tied, sum: &Linear) -> Settling<Contenders> {
+    pub(super) fn prefer_sum(&self, tied: Tied, sum: &Linear) -> Settling<Contenders> {
         let unit = common_unit(sum.coefficients.iter().copied());
         let coefficients = sum.coefficients.iter().map(|each| each / unit).collect();
         let sum = Linear { options: sum.options.clone(), coefficients, ..Linear::default() };
@@ -73,7 +75,7 @@ impl Decider<'_> {
 
     /// The same problem for a specialised solver, if one takes it. What is held then outweighs the sum, by more than
     /// `margin`.
-    fn specialised(&self, tied: &Tied, sum: &Linear, margin: i128) -> Settling<Option<Prepared>> {
+    pub(super) fn specialised(&self, tied: &Tied, sum: &Linear, margin: i128) -> Settling<Option<Prepared>> {
         let mut problem: Problem = tied.space.clone();
         let weighed = |(held, _): &(Linear, i128)| {
             let (least, most) = problem.magnitude(sum).map(|_| problem.reach(sum))?;

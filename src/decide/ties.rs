@@ -116,9 +116,7 @@ impl Decider<'_> {
         if let Some(plans) = is_knapsack.then(|| self.few(prepared, best, margin)).transpose()?.flatten() {
             return Ok(Contenders::Few(plans));
         }
-        let (narrowed, all_tie) = prepared.narrowed(best, margin, self.budget).ok_or(Interruption::Stopped)?;
-        let held = (!all_tie).then(|| (narrowed.gain_term(), best - margin));
-        let mut tied = Tied { space: narrowed.lean(), held, counts };
+        let mut tied = self.tied(prepared, best, margin, counts)?;
         if tied.space.open_options().next().is_none() {
             return Ok(Contenders::Few(vec![self.checked(&tied.counts)?]));
         }
@@ -134,6 +132,13 @@ impl Decider<'_> {
             (tied.space, tied.held) = (tied.problem()?, None);
         }
         Ok(Contenders::Many(tied.into()))
+    }
+
+    /// The same plans, never listed.
+    pub(super) fn tied(&self, prepared: &Prepared, best: i128, margin: i128, counts: Vec<i64>) -> Settling<Tied> {
+        let (narrowed, all_tie) = prepared.narrowed(best, margin, self.budget).ok_or(Interruption::Stopped)?;
+        let held = (!all_tie).then(|| (narrowed.gain_term(), best - margin));
+        Ok(Tied { space: narrowed.lean(), held, counts })
     }
 
     /// All the plans within `margin` of `best`, if they are few and quickly found.

@@ -5,19 +5,44 @@ use crate::model::{Breach, Model, Number};
 use crate::outcome::{Outcome, Plan, Rule};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
+use crate::stored::StoredPlan;
 
-pub(crate) enum Audit {
+/// The result of [`Scenario::audit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Audit {
+    /// The plan breaks these rules.
     Invalid(Vec<Broken>),
-    Valid { plan: Plan, best: Box<Outcome>, is_best: bool },
+    /// The plan keeps every rule.
+    #[non_exhaustive]
+    Valid {
+        /// The plan.
+        plan: Plan,
+        /// The scenario's own solve.
+        best: Box<Outcome>,
+        /// Whether the plan is proven to be as good as the best.
+        is_best: bool,
+    },
 }
 
-pub(crate) struct Broken {
+/// A rule that a plan breaks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Broken {
+    /// The rule.
     pub rule: Rule,
     /// What the plan comes to, and the limit that it misses.
     pub amounts: Option<(Number, Number)>,
 }
 
-pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) -> Result<Audit> {
+impl Scenario {
+    /// Judges a plan: the rules that it breaks, or how far it is from the best.
+    pub fn audit(&self, plan: impl Into<StoredPlan>, settings: &Settings) -> Result<Audit> {
+        audit(self, settings, &plan.into().exact_counts(&self.model)?)
+    }
+}
+
+fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) -> Result<Audit> {
     let model = &scenario.model;
     let counts = &model.completed(counts.to_vec());
     let mut broken: Vec<Broken> =
@@ -27,7 +52,8 @@ pub(crate) fn audit(scenario: &Scenario, settings: &Settings, counts: &[i64]) ->
         return Ok(Audit::Invalid(broken));
     }
     let plan = scenario.plan(scenario.decider(settings, settings.budget()).checked(counts)?);
-    let best = scenario.solve(&Settings { tiebreaks: Some(Vec::new()), ..settings.for_series() })?;
+    let plain = Settings { tiebreaks: Some(Vec::new()), near: None, ..settings.for_series() };
+    let best = scenario.solve(&plain.what_if(&plan))?;
     let is_best =
         !best.stopped && best.gap.is_none() && best.plans.first().is_some_and(|best| best.scores() == plan.scores());
     Ok(Audit::Valid { plan, best: Box::new(best), is_best })

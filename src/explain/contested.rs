@@ -1,26 +1,37 @@
 //! Who is affected by a tie: the options that are in every best plan, in some, and in none.
 
-use std::sync::Arc;
-
 use crate::base::Result;
 use crate::decide::Interruption;
-use crate::model::Model;
 use crate::outcome::{Outcome, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 
-pub(crate) struct Contested {
-    pub model: Arc<Model>,
-    pub always: Vec<u32>,
-    pub sometimes: Vec<u32>,
-    pub never: Vec<u32>,
+/// The result of [`Scenario::contested`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contested {
+    /// The options that every best plan takes.
+    pub always: Vec<String>,
+    /// Those that some best plans take, and others do not.
+    pub sometimes: Vec<String>,
+    /// Those that no best plan takes.
+    pub never: Vec<String>,
     /// If not, `always` and `never` hold only for the best plans that were found.
     pub is_complete: bool,
+    /// The solve, without any tie-break.
     pub best: Outcome,
 }
 
-pub(crate) fn contested(scenario: &Scenario, settings: &Settings) -> Result<Contested> {
-    let settings = Settings { tiebreaks: Some(Vec::new()), gap: None, ..settings.for_series() };
+impl Scenario {
+    /// Sorts the options into those in every best plan, in some, and in none.
+    pub fn contested(&self, settings: &Settings) -> Result<Contested> {
+        contested(self, settings)
+    }
+}
+
+fn contested(scenario: &Scenario, settings: &Settings) -> Result<Contested> {
+    let settings =
+        Settings { tiebreaks: Some(Vec::new()), gap: None, near: None, what_if_of: None, ..settings.for_series() };
     let (best, mut ranked) = scenario.solve_ranked(&settings)?;
     let (mut known, mut is_complete) = (Vec::new(), false);
     if best.status == Status::Optimal {
@@ -32,8 +43,13 @@ pub(crate) fn contested(scenario: &Scenario, settings: &Settings) -> Result<Cont
             ending => is_complete = ending.is_ok(),
         }
     }
-    let with =
-        |wanted: [bool; 2]| (0..).zip(&known).filter(|&(_, &own)| own == wanted).map(|(option, _)| option).collect();
+    let with = |wanted: [bool; 2]| {
+        (0..)
+            .zip(&known)
+            .filter(|&(_, &own)| own == wanted)
+            .map(|(option, _)| scenario.model.option_name(option))
+            .collect()
+    };
     let [always, sometimes, never] = [[false, true], [true, true], [true, false]].map(with);
-    Ok(Contested { model: scenario.model.clone(), always, sometimes, never, is_complete, best })
+    Ok(Contested { always, sometimes, never, is_complete, best })
 }

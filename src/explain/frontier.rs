@@ -7,15 +7,20 @@ use std::sync::Arc;
 
 use crate::base::{Diagnostic, Result};
 use crate::model::{Number, Score};
-use crate::outcome::{Outcome, Plan, Proof, Status};
+use crate::outcome::{Outcome, Plan, Progress, Proof, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 use crate::solvers::Solver;
 
-pub(crate) struct Frontier {
+/// The result of [`Scenario::frontier`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frontier {
     /// From the best on the first objective to the best on the second.
     pub plans: Vec<Plan>,
+    /// Whether there are no more.
     pub is_complete: bool,
+    /// What that rests on.
     pub proof: Proof,
     /// The gap, if some plan is only that near to the best.
     pub gap: Option<Number>,
@@ -23,7 +28,14 @@ pub(crate) struct Frontier {
     pub last: Outcome,
 }
 
-pub(crate) fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn Fn(usize)) -> Result<Frontier> {
+impl Scenario {
+    /// Lists every undominated trade-off between the first two objectives.
+    pub fn frontier(&self, settings: &Settings) -> Result<Frontier> {
+        frontier(self, settings, &|found| settings.tell(Progress::Points(found, None)))
+    }
+}
+
+fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn Fn(usize)) -> Result<Frontier> {
     if scenario.model.objectives.len() < 2 {
         let error = Diagnostic::error("a frontier needs two objectives to trade against each other");
         return Err(error.hint("add a second one, such as `then minimize cost`"));
@@ -35,7 +47,8 @@ pub(crate) fn frontier(scenario: &Scenario, settings: &Settings, progress: &dyn 
             .hint("use `min` or `max` for one of them")
     })?;
     let order = [1 - stepped, stepped].into_iter().chain(2..scenario.model.objectives.len()).collect();
-    let mut settings = Settings { strict_order: Some(order), watcher: None, ..settings.for_series() };
+    let mut settings =
+        Settings { strict_order: Some(order), on_progress: None, what_if_of: None, ..settings.for_series() };
     let (mut plans, mut proof, mut narrowed) = (Vec::new(), Proof::Exact, scenario.clone());
     let (mut warnings, mut gap) = (Vec::new(), None);
     loop {

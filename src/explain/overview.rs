@@ -1,7 +1,7 @@
 //! Which solver a scenario would get, and which rule keeps it from a faster one.
 
 use super::tables::{TableRead, tables_read};
-use crate::base::Result;
+use crate::base::{Diagnostic, Result};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 use crate::solvers::{Solver, lower_rules};
@@ -10,26 +10,55 @@ use crate::solvers::{Solver, lower_rules};
 const MOST_WORK: usize = 30_000_000;
 const MOST_NEAR_MISSES: usize = 3;
 
-pub(crate) struct Overview {
+/// The result of [`Scenario::check`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Overview {
+    /// How many options there are.
+    pub options: usize,
+    /// How many rules the statements make.
+    pub rules: usize,
+    /// How many objectives there are.
+    pub objectives: usize,
+    /// The solver that would run.
     pub solver: Solver,
+    /// Why that one, in words.
     pub reason: String,
     /// The statements that make the fewest rules come first.
     pub near_misses: Vec<NearMiss>,
+    /// What was read from each file.
     pub tables: Vec<TableRead>,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 /// A statement without which a specialised solver would fit.
-pub(crate) struct NearMiss {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NearMiss {
+    /// The statement, as written.
     pub text: String,
+    /// The line that it starts on.
     pub line: usize,
+    /// The solver that would fit.
     pub solver: Solver,
 }
 
-pub(crate) fn overview(scenario: &Scenario, settings: &Settings) -> Result<Overview> {
+impl Scenario {
+    /// Checks the tie-break rules too, and says what was read and which solver would run, without solving.
+    pub fn check(&self, settings: &Settings) -> Result<Overview> {
+        overview(self, settings)
+    }
+}
+
+fn overview(scenario: &Scenario, settings: &Settings) -> Result<Overview> {
     scenario.judges(settings, settings.budget())?;
     let (decider, rules) = (scenario.decider(settings, settings.budget()), &scenario.model.rules);
     let route = decider.route(&scenario.base)?;
     let mut overview = Overview {
+        options: scenario.model.option_count(),
+        rules: rules.all.len(),
+        objectives: scenario.model.objectives.len(),
+        warnings: scenario.warnings().into(),
         solver: route.solver(),
         reason: route.reason(),
         near_misses: Vec::new(),

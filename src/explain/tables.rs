@@ -5,8 +5,13 @@ use indexmap::IndexSet;
 use crate::data::{Moment, MomentReadings, read_moment};
 use crate::model::{Atom, Content, Extent, Model, Pool, TableInUse};
 
-pub(crate) struct TableRead {
+/// A table that a scenario takes from a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TableRead {
+    /// Where it was found.
     pub extent: Extent,
+    /// How many rows it has.
     pub rows: usize,
     /// Each column that the scenario mentions, and the types of its cells.
     pub columns: Vec<(String, String)>,

@@ -8,17 +8,30 @@ use crate::outcome::{Outcome, Plan, Settlement, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 
-pub(crate) struct Why {
+/// The result of [`Scenario::why`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Why {
+    /// The option, as a scenario would spell it.
     pub option: String,
+    /// Whether the best plan takes it.
     pub is_chosen: bool,
+    /// The solve as the scenario stands.
     pub best: Outcome,
     /// The solve with the decision reversed. There is none if the first solve proved no plan best.
     pub reversed: Option<Outcome>,
     /// If both plans are equally good, what put the first ahead.
-    pub tie: Option<Settlement>,
+    pub(crate) tie: Option<Settlement>,
 }
 
-pub(crate) fn why(scenario: &Scenario, settings: &Settings, typed: &str) -> Result<Why> {
+impl Scenario {
+    /// Finds what it costs to reverse the decision on an option. Quotes around its keys may be left out.
+    pub fn why(&self, option: &str, settings: &Settings) -> Result<Why> {
+        why(self, settings, option)
+    }
+}
+
+fn why(scenario: &Scenario, settings: &Settings, typed: &str) -> Result<Why> {
     let (model, settings) = (&scenario.model, settings.for_series());
     let option = model.find_option(typed).ok_or_else(|| unknown_option(typed, model.option_names()))?;
     let best = scenario.solve(&settings)?;
@@ -32,7 +45,7 @@ pub(crate) fn why(scenario: &Scenario, settings: &Settings, typed: &str) -> Resu
     base.narrow(option, pin.least, pin.most);
     let mut pinned = scenario.clone();
     (pinned.base, pinned.pin) = (Arc::new(base), Some(pin));
-    let reversed = pinned.solve(&settings)?;
+    let reversed = pinned.solve(&settings.clone().what_if(&why.best.plans[0]))?;
     if let Some(other) = reversed.plans.first().filter(|other| other.scores() == why.best.plans[0].scores()) {
         why.tie = Some(settlement(scenario, &settings, [why.best.plans[0].clone(), other.clone()])?);
     }

@@ -19,6 +19,7 @@ mod table;
 mod tiebreaks;
 mod tuples;
 mod values;
+mod views;
 
 pub(crate) use atom::{Atom, Content, Fault, Pool, is_padded_digits, quote, unescape};
 pub(crate) use check::{Breach, holds};
@@ -35,10 +36,12 @@ pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
 pub(crate) use runs::{Runs, Stepping};
-pub(crate) use table::{Column, Extent, Table, TableInUse};
+pub use table::Extent;
+pub(crate) use table::{Column, Table, TableInUse};
 pub(crate) use tiebreaks::{Aspect, Block};
 pub(crate) use tuples::{Lists, Tuples};
 pub(crate) use values::{Holding, Values};
+pub(crate) use views::{Axis, Show, Shown};
 
 /// Options, attributes and rules are numbered in the order they were declared.
 #[derive(Clone, Debug, Default)]
@@ -69,6 +72,11 @@ pub(crate) struct Model {
     pub amounts: Vec<NamedAmount>,
     /// Those of `amounts`, and of the lists and conditions that depend on the plan.
     pub amount_names: Vec<String>,
+    pub shows: Vec<Show>,
+    /// For each family whose keys all have names, the attributes that hold them.
+    pub key_attributes: Vec<(Atom, Vec<u32>)>,
+    /// For each attribute, whether the scenario names it.
+    pub is_named: Vec<bool>,
     pub tables: Vec<Table>,
     pub tables_in_use: Vec<TableInUse>,
     pub table_names: Vec<(String, u32)>,
@@ -91,6 +99,12 @@ impl Model {
 
     pub fn option_line(&self, option: u32) -> usize {
         self.option_lines[self.option_lines.partition_point(|&(first, _)| first <= option) - 1].1
+    }
+
+    /// The attributes that hold an option's keys, or none unless they all have names.
+    pub fn named_keys(&self, option: u32) -> &[u32] {
+        let own = self.key_attributes.iter().find(|(family, _)| *family == self.options.head(option));
+        own.map(|(_, named)| &named[..]).filter(|named| named.len() == self.options.keys(option).len()).unwrap_or(&[])
     }
 
     #[inline]

@@ -10,11 +10,15 @@ pub(crate) struct Table {
 
 /// Where in its file a table was found.
 #[derive(Clone, Debug)]
-pub(crate) struct Extent {
+#[non_exhaustive]
+pub struct Extent {
+    /// The file.
     pub file: String,
+    /// The sheet, in a workbook.
     pub sheet: Option<String>,
-    /// Unless it is Unicode.
+    /// The encoding, unless it is Unicode.
     pub encoding: Option<&'static str>,
+    /// The cells, header first, such as `A3:D20`.
     pub range: String,
     /// The first and the last of each run of rows that are not empty, and not part of the table.
     pub passed_over: Vec<(u32, u32)>,

@@ -4,7 +4,7 @@ use super::Plan;
 use crate::model::Number;
 
 /// Options by name, with how many more or fewer are taken.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Change {
     pub added: Vec<(String, Number)>,
     pub removed: Vec<(String, Number)>,

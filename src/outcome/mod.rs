@@ -3,16 +3,21 @@
 mod candidate;
 mod change;
 mod plan;
+mod value;
+mod view;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use candidate::Candidate;
 pub(crate) use change::Change;
 pub(crate) use plan::Stretch;
 pub use plan::{Bent, Chosen, Key, Plan, Turn};
+pub use value::Value;
+pub use view::{Cell, View};
 
 use crate::base::Diagnostic;
-use crate::model::Number;
+use crate::model::{Model, Number};
 use crate::solvers::Solver;
 
 /// The verdict on a scenario.
@@ -67,11 +72,49 @@ pub struct Outcome {
     pub warnings: Vec<Diagnostic>,
     pub(crate) reason: String,
     pub(crate) elapsed: Duration,
+    pub(crate) background: Background,
+    /// A plan that the report compares with.
+    pub(crate) earlier: Option<Plan>,
+}
+
+/// What reports say of the scenario itself.
+#[derive(Clone)]
+pub(crate) struct Background {
+    pub model: Arc<Model>,
+    pub warnings: Arc<[Diagnostic]>,
+    pub compiling: Duration,
+}
+
+impl std::fmt::Debug for Background {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Background").finish_non_exhaustive()
+    }
+}
+
+/// How far the work has come. It displays as one short line.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress {
+    /// The first objective's value in the best plan so far, if there is one, and the best that it could still have.
+    Bounds(Option<Number>, Number),
+    /// How many points of a sweep or a frontier are done, and how many there are if that is known.
+    Points(usize, Option<usize>),
 }
 
 impl Outcome {
+    /// The same outcome, whose text also says what has changed since this plan.
+    pub fn compared_with(self, earlier: &Plan) -> Outcome {
+        Outcome { earlier: Some(earlier.clone()), ..self }
+    }
+
     /// For a plan that is proven best, unless there is a bound.
-    pub(crate) fn of_plan(plan: Plan, solver: Solver, bound: Option<Number>, elapsed: Duration) -> Outcome {
+    pub(crate) fn of_plan(
+        plan: Plan,
+        solver: Solver,
+        bound: Option<Number>,
+        elapsed: Duration,
+        background: Background,
+    ) -> Outcome {
         Outcome {
             status: if bound.is_some() { Status::Feasible } else { Status::Optimal },
             proof: Proof::Exact,
@@ -83,8 +126,10 @@ impl Outcome {
             ties: None,
             conflict: None,
             warnings: Vec::new(),
-            reason: String::new(),
+            reason: "the rules only say what needs what".into(),
             elapsed,
+            background,
+            earlier: None,
         }
     }
 }
@@ -147,7 +192,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    pub(crate) fn of(model: &crate::model::Model, rule: u32) -> Rule {
+    pub(crate) fn of(model: &Model, rule: u32) -> Rule {
         Rule {
             text: model.rule_text(rule).into(),
             line: model.rule_line(rule),

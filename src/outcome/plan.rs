@@ -134,7 +134,7 @@ impl Plan {
     }
 
     /// The count of each option, and then the value of each helper.
-    fn values(&self) -> &[i64] {
+    pub(crate) fn values(&self) -> &[i64] {
         self.0.values.get_or_init(|| self.model().completed(self.choice().to_counts(self.model().option_count())))
     }
 
@@ -151,7 +151,7 @@ impl Plan {
         resource.group_total.as_ref().map_or_else(|| self.total_of(resource.attribute), |total| self.value_of(total))
     }
 
-    fn amount(&self, amount: &NamedAmount) -> Option<Number> {
+    pub(super) fn amount(&self, amount: &NamedAmount) -> Option<Number> {
         let value = amount
             .value
             .combine(&amount.value.parts().iter().map(|part| self.numerator_of(part)).collect::<Vec<_>>())?;

@@ -1,12 +1,12 @@
 //! The reports of `why` and `check`, for people.
 
 use super::figures::{figure, percentage};
+use super::findings::{rule_cells, settled};
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
-use super::text::{self, comparison, rule_cells};
+use super::text::{self, comparison};
 use crate::base::plural;
 use crate::explain::{Audit, Broken, Contested, Overview, TableRead, Why};
-use crate::model::Model;
 use crate::outcome::{Outcome, Proof, Status};
 
 pub(crate) fn why(style: Style, why: &Why) -> String {
@@ -30,7 +30,7 @@ pub(crate) fn why(style: Style, why: &Why) -> String {
             (None, Some(ties)) if !ties.exact => {
                 format!("{reversal} loses nothing: it is a tie, and the list of ties was cut short.")
             }
-            _ => format!("{reversal} loses nothing: it is a tie. {}", text::settled(settlement)),
+            _ => format!("{reversal} loses nothing: it is a tie. {}", settled(settlement)),
         }),
         (Status::Feasible, _) if let Some(near) = near(reversed) => {
             page.line(format!("{reversal} gives this, which is {near} that it can give:"))
@@ -81,7 +81,7 @@ pub(crate) fn contested(style: Style, contested: &Contested) -> String {
         page.gap();
         page.toned(Tone::Strong, format!("In {word} best {plans}: {}", plural(options.len(), "option")));
         let shown = options.len().min(style.room(NAMES_ON_TERMINAL));
-        options[..shown].iter().for_each(|&option| page.line(format!("  {}", contested.model.option_name(option))));
+        options[..shown].iter().for_each(|option| page.line(format!("  {option}")));
         page.left_out(options.len(), shown, "option");
     }
     numeric_note(&mut page, [&contested.best]);
@@ -97,10 +97,9 @@ pub(super) fn numeric_note<'a>(page: &mut Page, outcomes: impl IntoIterator<Item
     }
 }
 
-pub(crate) fn overview(style: Style, model: &Model, overview: &Overview) -> String {
+pub(crate) fn overview(style: Style, overview: &Overview) -> String {
     let mut page = Page::new(style);
-    let sizes =
-        [(model.option_count(), "option"), (model.rules.all.len(), "rule"), (model.objectives.len(), "objective")];
+    let sizes = [(overview.options, "option"), (overview.rules, "rule"), (overview.objectives, "objective")];
     page.toned(Tone::Good, format!("No mistakes: {}.", sizes.map(|(count, noun)| plural(count, noun)).join(", ")));
     page.line(format!("Solver: {}, because {}.", overview.solver, overview.reason));
     for miss in &overview.near_misses {

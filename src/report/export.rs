@@ -3,18 +3,25 @@
 use std::fmt::Write;
 
 use crate::base::{Diagnostic, Result, printable};
-use crate::model::{Lists, Model, Number, RUNAWAY, Score, UNLIMITED};
+use crate::model::{Linear, Lists, Model, Number, RUNAWAY, Score, UNLIMITED};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 use crate::solvers::{Problem, TooLarge};
 
 /// Readers take numbers as doubles, and HiGHS refuses entries from here on.
 const LARGEST_ENTRY: i128 = 1_000_000_000_000_000;
+/// CBC refuses a number with 24 places.
+const MOST_PLACES: usize = 22;
+/// Readers limit the length of a line.
+const LONGEST_NOTE: usize = 180;
 /// A variable fixed at 1. It carries the objective's constant, which not every reader accepts bare.
 const ONE: &str = "one";
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub(crate) enum ExportFormat {
+/// A format for [`Scenario::export`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum ExportFormat {
     /// The CPLEX LP format
     Lp,
     /// Free MPS
@@ -41,15 +48,23 @@ struct Program {
     notes: Vec<String>,
 }
 
-pub(crate) fn export(scenario: &Scenario, format: ExportFormat) -> Result<String> {
-    let program = Program::new(scenario)?;
-    let mut text = String::new();
-    let written = match format {
-        ExportFormat::Lp => program.write_lp(&mut text),
-        ExportFormat::Mps => program.write_mps(&mut text),
-    };
-    written.expect("writing to memory cannot fail");
-    Ok(text)
+impl Scenario {
+    /// The model for another solver. Its first lines say how its value and its names map to the scenario's.
+    pub fn export(&self, format: ExportFormat) -> Result<String> {
+        // Readers disagree on how an MPS file says that it is to be maximized, and some pass over it in silence.
+        let (program, mut text) = (Program::new(self, format == ExportFormat::Mps)?, String::new());
+        let written = match format {
+            ExportFormat::Lp => program.write_lp(&mut text),
+            ExportFormat::Mps => program.write_mps(&mut text),
+        };
+        written.expect("writing to memory cannot fail");
+        Ok(text)
+    }
+
+    /// Whether it has `tiebreak` rules, which an export leaves out.
+    pub fn has_tiebreaks(&self) -> bool {
+        !self.tiebreaks.as_ref().is_ok_and(Vec::is_empty)
+    }
 }
 
 fn refusal(what: String, hint: &str) -> Diagnostic {
@@ -60,7 +75,7 @@ fn refusal(what: String, hint: &str) -> Diagnostic {
 fn with_objective(scenario: &Scenario) -> Result<(Problem, i128, i128)> {
     let (mut problem, settings) = ((*scenario.base).clone(), Settings::new());
     let objective = match &scenario.model.objectives[..] {
-        [] => return Ok((problem, 0, 1)),
+        [] => return Ok(problem.set_gain(&Linear::default()).map(|()| (problem, 0, 1))?),
         [only] => only,
         [_, second, ..] => {
             let what = format!("ranked objectives, and line {} has `then {}`", second.line, second.goal);
@@ -99,9 +114,10 @@ fn safe_name(model: &Model, variable: usize) -> String {
 }
 
 impl Program {
-    fn new(scenario: &Scenario) -> Result<Program> {
+    fn new(scenario: &Scenario, must_minimize: bool) -> Result<Program> {
         let (model, (problem, constant, denominator)) = (&scenario.model, with_objective(scenario)?);
-        let is_minimized = model.objectives.first().is_some_and(|objective| objective.minimized);
+        let is_as_written = model.objectives.first().is_none_or(|objective| objective.minimized || !must_minimize);
+        let is_minimized = must_minimize || model.objectives.first().is_none_or(|objective| objective.minimized);
         let too_large = |place: String| {
             refusal(
                 format!("amounts of 1e15 or more exactly, and {place} has them"),
@@ -112,7 +128,7 @@ impl Program {
             let cost =
                 Number::fraction(if is_minimized { -gain } else { gain }, denominator).ok_or(TooLarge::Numbers)?;
             let fits = cost.abs().floor().numerator() < LARGEST_ENTRY;
-            fits.then(|| cost.to_decimal(24)).ok_or_else(|| too_large("the objective".into()))
+            fits.then(|| cost.to_decimal(MOST_PLACES)).ok_or_else(|| too_large("the objective".into()))
         };
         let names: Vec<String> = (0..problem.len()).map(|variable| safe_name(model, variable)).collect();
         let note = |(option, safe): (u32, &String)| match model.step(option) {
@@ -139,7 +155,11 @@ impl Program {
                 });
             }
         }
-        notes.insert(0, "Written by Allot. A row is named after its line in the scenario. The options are:".into());
+        let mapping = format!(
+            "Written by Allot. The scenario's value is {} times this file's.",
+            if is_as_written { 1 } else { -1 }
+        );
+        notes.splice(0..0, [mapping, "A row is named after its line in the scenario. The options are:".into()]);
         let costs = problem.gain.iter().map(|&gain| cost(gain)).collect::<Result<_>>()?;
         Ok(Program { constant: cost(constant)?, problem, names, costs, is_minimized, constraints, notes })
     }
@@ -153,11 +173,12 @@ impl Program {
     }
 
     fn write_lp(&self, out: &mut String) -> std::fmt::Result {
-        self.notes.iter().try_for_each(|note| writeln!(out, "\\ {}", printable(note)))?;
+        self.notes.iter().try_for_each(|note| writeln!(out, "\\ {:.LONGEST_NOTE$}", printable(note)))?;
         write!(out, "{}\n objective:", if self.is_minimized { "Minimize" } else { "Maximize" })?;
         let costs = self.costs.iter().cloned().zip(self.names.iter().map(String::as_str));
         write_sum(out, costs.chain([(self.constant.clone(), ONE)]))?;
-        writeln!(out, "\nSubject To")?;
+        // GLPK wants at least one row.
+        writeln!(out, "\nSubject To\n r0_constant: + 1 {ONE} = 1")?;
         let rows: Vec<_> = self.problem.rows().collect();
         for Constraint { name, row, sense, side } in &self.constraints {
             write!(out, " {name}:")?;
@@ -185,12 +206,9 @@ impl Program {
     }
 
     fn write_mps(&self, out: &mut String) -> std::fmt::Result {
-        self.notes.iter().try_for_each(|note| writeln!(out, "* {}", printable(note)))?;
-        writeln!(
-            out,
-            "NAME allot\nOBJSENSE\n    {}\nROWS\n N objective",
-            if self.is_minimized { "MIN" } else { "MAX" }
-        )?;
+        self.notes.iter().try_for_each(|note| writeln!(out, "* {:.LONGEST_NOTE$}", printable(note)))?;
+        // Without `FREE`, CBC guesses the layout from the lengths of names.
+        writeln!(out, "NAME allot FREE\nROWS\n N objective")?;
         self.constraints
             .iter()
             .try_for_each(|constraint| writeln!(out, " {} {}", constraint.sense, constraint.name))?;

@@ -1,6 +1,9 @@
 //! Numbers for people to read. They stay exact.
 
+use std::borrow::Cow;
+
 use crate::model::Number;
+use crate::outcome::Cell;
 
 /// `93,500`, `7.75`, or `1/3`. Four digits are not grouped, so that years stay years.
 pub(super) fn figure(number: Number) -> String {
@@ -13,6 +16,15 @@ pub(super) fn figure(number: Number) -> String {
     let mut grouped = plain;
     (start + 1..end - 2).rev().step_by(3).for_each(|at| grouped.insert(at, ','));
     grouped
+}
+
+pub(super) fn cell_text(cell: &Cell, is_amount: bool) -> Cow<'_, str> {
+    match cell {
+        Cell::Empty => "".into(),
+        Cell::Number(number) if is_amount => figure(*number).into(),
+        Cell::Number(number) => number.to_string().into(),
+        Cell::Text(text) => text.into(),
+    }
 }
 
 /// A figure, with a decimal beside it if it is a fraction: `31/3 (about 10.3333)`.

@@ -12,8 +12,8 @@ use serde_json::value::RawValue;
 use crate::base::{Diagnostic, steers_terminal};
 use crate::compile::Setting;
 use crate::explain::{Audit, Broken, Contested, Frontier, Overview, Point, Sweep, Why};
-use crate::model::{Model, Number, Objective, Score};
-use crate::outcome::{Change, Chosen, Conflict, Key, Outcome, Plan, Rule, Status, Turn};
+use crate::model::{Number, Objective, Score};
+use crate::outcome::{Cell, Change, Chosen, Conflict, Key, Outcome, Plan, Rule, Status, Turn, Value, View};
 
 /// Past this many turns, a schedule has one row for all the turns of an option.
 const MOST_TURNS: i128 = 1_000_000;
@@ -99,13 +99,17 @@ pub(crate) fn write(value: &impl Serialize, is_indented: bool, out: impl Write) 
     out.write_all(b"\n").and_then(|()| out.flush())
 }
 
-pub(crate) fn written(value: &impl Serialize, is_indented: bool) -> String {
-    let mut bytes = Vec::new();
-    write(value, is_indented, &mut bytes).expect("every key is a text, and memory takes any write");
-    String::from_utf8(bytes).expect("JSON is text")
+fn view(view: View) -> impl Serialize {
+    let cell = |cell: Cell| match cell {
+        Cell::Empty => None,
+        Cell::Number(number) => Some(Scalar::Number(Decimal(number))),
+        Cell::Text(text) => Some(Scalar::Text(text)),
+    };
+    let rows: Vec<Vec<_>> = view.rows.into_iter().map(|row| row.into_iter().map(cell).collect()).collect();
+    object! { title: view.title, columns: view.columns, rows: rows }
 }
 
-fn plan(plan: &Plan) -> impl Serialize {
+pub(super) fn plan(plan: &Plan) -> impl Serialize {
     let model = plan.model();
     let objective = |(position, (wanted, value)): (usize, (&Objective, Number))| {
         let values = plan.objective_values(position).filter(|_| matches!(wanted.score, Score::Leximin(_)));
@@ -129,6 +133,7 @@ fn plan(plan: &Plan) -> impl Serialize {
         chosen: Stream(move || plan.chosen().map(chosen)),
         totals: Pairs(model.totalled.iter().filter_map(total).collect()),
         schedule: Stream(move || schedule(plan));
+        views: (!model.shows.is_empty()).then_some(Stream(move || plan.views().into_iter().map(view))),
         amounts: (!amounts.is_empty()).then_some(Pairs(amounts)),
         bent: (!model.bends.is_empty()).then_some(Stream(move || plan.bent().into_iter().map(|bent| rule(&bent.rule, Some(bent.amount), None))))
     }
@@ -196,7 +201,8 @@ pub(crate) fn error(error: &Diagnostic) -> impl Serialize {
     object! { status: "error", diagnostics: [diagnostic(error)] }
 }
 
-pub(crate) fn outcome<'a>(outcome: &'a Outcome, warnings: &'a [Diagnostic], compiling: Duration) -> impl Serialize {
+pub(crate) fn outcome(outcome: &Outcome) -> impl Serialize {
+    let (warnings, compiling) = (&outcome.background.warnings, outcome.background.compiling);
     let seconds = |time: Duration| time.as_micros() as f64 / 1e6;
     let ties = outcome.ties.as_ref().map(|ties| {
         let scores = ties.settlement.scores.as_ref().map(|(winner, second)| [winner, second]);
@@ -251,12 +257,9 @@ pub(crate) fn why(why: &Why) -> impl Serialize {
 }
 
 pub(crate) fn contested(contested: &Contested) -> impl Serialize {
-    fn names<'a>(model: &'a Model, options: &'a [u32]) -> impl Serialize + 'a {
-        Stream(move || options.iter().map(move |&option| model.option_name(option)))
-    }
-    let Contested { model, always, sometimes, never, is_complete, best } = contested;
+    let Contested { always, sometimes, never, is_complete, best } = contested;
     object! {
-        always: names(model, always), sometimes: names(model, sometimes), never: names(model, never),
+        always: always, sometimes: sometimes, never: never,
         complete: is_complete, status: best.status, proof: best.proof;
         conflict: best.conflict.as_ref().map(rules)
     }
@@ -267,7 +270,7 @@ fn point(point: &Point) -> impl Serialize {
         Setting::Number(number) => Scalar::Number(Decimal(*number)),
         Setting::Typed(text) => Scalar::Text(text.clone()),
     };
-    let (outcome, changed) = (&point.outcome, super::series::changes(point));
+    let (outcome, changed) = (&point.outcome, point.has_changed());
     object! { value: value, status: outcome.status, plan: outcome.plans.first().map(plan), changed: changed, proof: outcome.proof; bound: outcome.bound.map(Decimal), gap: gap(outcome) }
 }
 
@@ -283,11 +286,7 @@ pub(crate) fn frontier(frontier: &Frontier) -> impl Serialize {
     }
 }
 
-pub(crate) fn overview<'a>(
-    model: &Model,
-    overview: &'a Overview,
-    warnings: &'a [Diagnostic],
-) -> impl Serialize + use<'a> {
+pub(crate) fn overview(overview: &Overview) -> impl Serialize {
     let misses = overview
         .near_misses
         .iter()
@@ -303,14 +302,14 @@ pub(crate) fn overview<'a>(
     });
     object! {
         status: "ok",
-        options: model.option_count(),
-        rules: model.rules.all.len(),
-        objectives: model.objectives.len(),
+        options: overview.options,
+        rules: overview.rules,
+        objectives: overview.objectives,
         solver: overview.solver.to_string(),
         reason: &overview.reason,
         near_misses: misses.collect::<Vec<_>>(),
         tables: tables.collect::<Vec<_>>(),
-        warnings: warnings.iter().map(diagnostic).collect::<Vec<_>>(),
+        warnings: overview.warnings.iter().map(diagnostic).collect::<Vec<_>>(),
     }
 }
 
@@ -333,7 +332,7 @@ pub(crate) fn audit(audit: &Audit) -> impl Serialize {
 }
 
 /// The value of an expression in the REPL, as a scenario would spell it.
-pub(crate) fn value(spelled: &str) -> impl Serialize {
+pub(crate) fn value(Value(spelled): &Value) -> impl Serialize {
     let number = Number::parse(spelled).or_else(|| Number::parse_fraction(spelled));
     object! { value: number.map_or_else(|| Scalar::Text(spelled.into()), |number| Scalar::Number(Decimal(number))); exact: number.map(Number::to_fraction) }
 }

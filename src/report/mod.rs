@@ -1,21 +1,33 @@
-//! Everything that is printed or exported. Each function returns text; none writes it.
+//! Everything that is printed or exported.
+//!
+//! Each file uses only those in the groups before its own, or before it in its group.
+
+mod figures;
+mod page;
+mod table;
+
+mod findings;
+mod limits;
+mod listing;
+pub(crate) mod views;
 
 mod chart;
-pub(crate) mod csv;
-pub(crate) mod explanations;
-mod export;
-mod figures;
-pub(crate) mod json;
-pub(crate) mod listing;
-mod page;
 mod plan;
-pub(crate) mod series;
 mod svg;
-mod table;
-pub(crate) mod text;
+mod text;
 
-pub(crate) use chart::Chart;
-pub(crate) use export::{ExportFormat, export};
-pub(crate) use figures::percentage;
-pub(crate) use page::Style;
-pub(crate) use svg::svg;
+mod explanations;
+mod series;
+
+mod csv;
+mod document;
+mod export;
+mod html;
+mod json;
+mod workbook;
+
+mod formats;
+
+pub use export::ExportFormat;
+pub use formats::{Format, Report};
+pub use page::Style;

@@ -3,12 +3,13 @@
 use super::table::Table;
 use crate::base::{plural, printable};
 
+/// Where a report is going.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Style {
-    pub has_colour: bool,
-    /// On a terminal, long lists are cut short.
-    pub is_terminal: bool,
-    pub width: usize,
+#[non_exhaustive]
+pub struct Style {
+    pub(crate) has_colour: bool,
+    pub(crate) is_terminal: bool,
+    pub(crate) width: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +27,14 @@ pub(super) struct Page {
 }
 
 impl Style {
+    /// For a file or a program: nothing is left out, and JSON is one line.
+    pub const PLAIN: Style = Style { has_colour: false, is_terminal: false, width: 80 };
+
+    /// For a terminal of this width: long lists are cut short, with a note, and JSON is indented.
+    pub fn terminal(width: usize, has_colour: bool) -> Style {
+        Style { has_colour, is_terminal: true, width }
+    }
+
     /// How many items of a list are shown.
     pub(super) fn room(self, on_terminal: usize) -> usize {
         if self.is_terminal { on_terminal } else { usize::MAX }
@@ -90,7 +99,7 @@ impl Page {
     pub fn left_out(&mut self, all: usize, shown: usize, noun: &str) {
         if all > shown {
             let more = plural(all - shown, &format!("more {noun}"));
-            self.toned(Tone::Faint, format!("  … {more}; to see everything, add `| less`, or ask for JSON"));
+            self.toned(Tone::Faint, format!("  … {more}; to see everything, add `| less`, or `--out plan.html`"));
         }
     }
 

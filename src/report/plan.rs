@@ -1,15 +1,16 @@
-//! The parts of a plan's report: objectives, options, resource bars and the Gantt chart.
-
-use std::collections::HashMap;
+//! The parts of a plan's report: objectives, views, options, limits and the Gantt chart.
 
 use unicode_width::UnicodeWidthChar;
 
-use super::figures::{difference, figure, glossed};
-use super::listing::{self, Extra};
+use super::figures::{cell_text, figure, glossed};
+use super::findings::{self, job_label};
+use super::limits::{self, Limit};
+use super::listing::{self, Listing};
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
+use super::views;
 use crate::base::plural;
-use crate::model::{Model, Number, Resource};
+use crate::model::{Model, Number};
 use crate::outcome::{Plan, Stretch};
 
 const BAR_WIDTH: usize = 20;
@@ -41,42 +42,40 @@ pub(super) fn values(style: Style, plan: &Plan) -> impl Iterator<Item = String> 
 }
 
 pub(super) fn body(page: &mut Page, plan: &Plan) {
-    let (model, stretches) = (plan.model(), plan.stretches());
-    page.gap();
-    if plan.choice().len() == 0 {
-        page.line("  Nothing is taken.");
-    } else {
-        let by_option: HashMap<u32, &Stretch> = stretches.iter().map(|stretch| (stretch.option, stretch)).collect();
-        let columns = [("queue", Align::Left), ("start", Align::Right), ("finish", Align::Right)];
-        let columns = columns.iter().filter(|_| !stretches.is_empty()).map(|&(name, align)| (name.to_owned(), align));
-        let cells = |option: u32| match by_option.get(&option) {
-            Some(stretch) => vec![model.attribute_name(stretch.queue), figure(stretch.start), figure(stretch.finish)],
-            None => vec![String::new(); if stretches.is_empty() { 0 } else { 3 }],
-        };
-        // The columns add up to what the options bring. What bent rules add comes after the table.
-        let totals = model.totals(plan.choice());
-        let chosen: Vec<(u32, i64)> = plan.choice().iter().collect();
-        listing::options(page, model, &chosen, &Extra { columns: columns.collect(), cells: &cells }, Some(&totals));
+    for view in plan.views() {
+        page.gap();
+        views::shown(page, &view);
     }
+    if plan.choice().len() == 0 {
+        page.gap();
+        page.line("  Nothing is taken.");
+    }
+    // The columns add up to what the options bring. What bent rules add comes after the table.
+    options(page, plan, listing::outside_views(plan));
     bent(page, plan);
     amounts(page, plan);
-    resources(page, plan);
-    gantt(page, model, &stretches);
+    limits(page, plan);
+    gantt(page, plan.model(), &plan.stretches());
+}
+
+fn options(page: &mut Page, plan: &Plan, options: impl Iterator<Item = (u32, i64)>) {
+    for Listing { view, options, .. } in listing::taken(plan, options, page.style.room(views::ROWS_ON_TERMINAL)) {
+        page.gap();
+        views::table(page, &view);
+        page.left_out(options, view.rows.len() - usize::from(view.has_total), "option");
+    }
 }
 
 pub(super) fn bent(page: &mut Page, plan: &Plan) {
-    let (model, all) = (plan.model(), plan.misses());
+    let all = findings::bent(plan).rows;
     if all.is_empty() {
         return;
     }
     let (mut table, shown) = (Table::new([Align::Left; 4]), all.len().min(page.style.room(LINES_ON_TERMINAL)));
-    for &(bend, miss) in &all[..shown] {
-        let added = |&(attribute, amount): &(u32, Number)| {
-            Some(format!("{} {}", model.attribute_name(attribute), difference(Number::ZERO, amount.times(miss)?)))
-        };
-        table.cells([format!("line {}", model.rule_line(bend.rule)), model.rule_name(bend.rule)]);
-        table
-            .cells([format!("by {}", figure(miss)), bend.adds.iter().filter_map(added).collect::<Vec<_>>().join(", ")]);
+    for cells in &all[..shown] {
+        table.cells(
+            ["line ", "", "by ", ""].iter().zip(cells).map(|(word, cell)| format!("{word}{}", cell_text(cell, true))),
+        );
     }
     page.gap();
     page.toned(Tone::Doubtful, format!("The plan bends {}:", plural(all.len(), "rule")));
@@ -85,43 +84,52 @@ pub(super) fn bent(page: &mut Page, plan: &Plan) {
 }
 
 fn amounts(page: &mut Page, plan: &Plan) {
-    let is_goal = |name: &str| plan.model().objectives.iter().any(|objective| objective.subject() == name);
+    let is_shown = |name: &str| plan.model().shows.iter().any(|show| show.title == name);
     let mut table = Table::new([Align::Left, Align::Right]);
-    plan.amounts().filter(|(name, _)| !is_goal(name)).for_each(|(name, value)| table.cells([name, &glossed(value)]));
+    findings::amounts(plan)
+        .filter(|(name, _)| !is_shown(name))
+        .for_each(|(name, value)| table.cells([name, &glossed(value)]));
     page.gap();
     page.table(&table);
 }
 
-fn resources(page: &mut Page, plan: &Plan) {
-    let model = plan.model();
-    let is_shown =
-        |resource: &&Resource| resource.rule.is_some() || !model.queues.attributes.contains(&resource.attribute);
-    let resources: Vec<&Resource> = model.resources.iter().filter(is_shown).collect();
-    let shown = resources.len().min(page.style.room(LINES_ON_TERMINAL));
+fn limits(page: &mut Page, plan: &Plan) {
+    let (all, most) = (limits::of(plan, limits::FEW_RESOURCES), page.style.room(LINES_ON_TERMINAL));
+    let (many, few): (Vec<_>, Vec<_>) = all.iter().partition(|limits| limits.are_many());
+    let (resources, rules): (Vec<_>, Vec<_>) = few.into_iter().partition(|limits| limits.is_resource);
+    let (grouped, single): (Vec<_>, Vec<_>) =
+        rules.into_iter().partition(|own| own.count > 1 && own.first.iter().all(|it| own.group_of(it).is_some()));
+    for statements in [resources, single] {
+        page.gap();
+        bars(page, statements.iter().flat_map(|own| &own.first).map(|limit| (limit.name.clone(), limit)).collect());
+    }
+    for own in grouped.iter().take(most) {
+        page.gap();
+        page.line(format!("  {}", own.statement));
+        bars(page, own.first.iter().map(|it| (format!("  {}", own.group_of(it).unwrap_or_default()), it)).collect());
+    }
+    page.left_out(grouped.len(), grouped.len().min(most), "statement");
+    let mut table = Table::new([Align::Right, Align::Left]);
+    many.iter().take(most).for_each(|limits| table.cells([&format!("{}:", limits.tally()), &limits.statement]));
+    page.gap();
+    page.table(&table);
+    page.left_out(many.len(), table.rows(), "statement");
+}
+
+fn bars(page: &mut Page, all: Vec<(String, &Limit)>) {
     let mut table = Table::new([Align::Left, Align::Right, Align::Left, Align::Left, Align::Right]);
-    for resource in &resources[..shown] {
-        let Some(used) = plan.use_of(resource) else { continue };
-        let limit = match (resource.low, resource.high) {
-            (Some(low), Some(high)) if low == high => format!("of exactly {}", figure(high)),
-            (Some(low), Some(high)) => format!("of {} to {}", figure(low), figure(high)),
-            (None, Some(high)) => format!("of {}", figure(high)),
-            (Some(low), None) => format!("of at least {}", figure(low)),
-            (None, None) => "with no limit".into(),
-        };
-        // Rounded down, so that only a full resource looks full.
-        let percent = resource.high.or(resource.low).filter(|&limit| limit > Number::ZERO && used >= Number::ZERO);
-        let percent =
-            percent.and_then(|limit| used.over(limit)?.times(100.into())).map(|share| share.floor().numerator());
+    for (name, limit) in all.iter().take(page.style.room(LINES_ON_TERMINAL)) {
         let bar = |percent: i128| {
             let filled = percent.min(100) as usize * BAR_WIDTH / 100;
             ["█".repeat(filled), "░".repeat(BAR_WIDTH - filled)].concat()
         };
-        table.cells([model.resource_name(resource), figure(used), limit]);
-        table.cells([percent.map(bar), percent.map(|percent| format!("{percent}%"))].map(Option::unwrap_or_default));
+        table.cells([name, &figure(limit.used), &limit.wording()]);
+        table.cells(
+            [limit.percent().map(bar), limit.percent().map(|it| format!("{it}%"))].map(Option::unwrap_or_default),
+        );
     }
-    page.gap();
     page.table(&table);
-    page.left_out(resources.len(), shown, "resource");
+    page.left_out(all.len(), table.rows(), "limit");
 }
 
 fn gantt(page: &mut Page, model: &Model, stretches: &[Stretch]) {
@@ -143,18 +151,6 @@ fn gantt(page: &mut Page, model: &Model, stretches: &[Stretch]) {
     page.gap();
     page.table(&table);
     page.left_out(queues.len(), shown, "queue");
-}
-
-/// The keys that the queue's own name does not repeat.
-fn job_label(model: &Model, stretch: &Stretch) -> String {
-    let mut keys = model.options.keys(stretch.option).to_vec();
-    for key in model.attributes.keys(stretch.queue) {
-        keys.iter().rposition(|own| own == key).map(|at| keys.remove(at));
-    }
-    if keys.is_empty() {
-        keys.push(model.options.head(stretch.option));
-    }
-    crate::base::printable(&keys.iter().map(|&key| model.pool.plain(key)).collect::<Vec<_>>().join(" ")).into_owned()
 }
 
 fn block(label: &str, width: usize) -> String {

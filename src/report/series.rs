@@ -10,7 +10,7 @@ use crate::base::plural;
 use crate::compile::Setting;
 use crate::explain::{Frontier, Point, Sweep};
 use crate::model::{Model, Number};
-use crate::outcome::{Change, Plan, Proof, Status};
+use crate::outcome::{Cell, Change, Plan, Proof, Status, View};
 
 const NAMES_IN_ROW: usize = 4;
 const ROWS_ON_TERMINAL: usize = 250;
@@ -40,10 +40,6 @@ pub(super) fn sweep_model(sweep: &Sweep) -> Option<&Model> {
         .max_by_key(|model| model.objectives.len())
 }
 
-pub(super) fn changes(point: &Point) -> bool {
-    point.change.as_ref().is_some_and(|change| !change.is_empty())
-}
-
 pub(crate) fn sweep(style: Style, sweep: &Sweep) -> String {
     let mut columns = vec![(sweep.name.clone(), Align::Right)];
     columns.extend(sweep_model(sweep).into_iter().flat_map(goal_columns));
@@ -56,7 +52,7 @@ pub(crate) fn sweep(style: Style, sweep: &Sweep) -> String {
         let values = plan.map(Plan::objectives).unwrap_or_default();
         table.cell(&if let Setting::Number(number) = point.value { figure(number) } else { point.value.to_string() });
         table.cells((0..goals).map(|goal| values.get(goal).copied().map(figure).unwrap_or_default()));
-        table.cell(if changes(point) { "*" } else { "" });
+        table.cell(if point.has_changed() { "*" } else { "" });
         table.cell(&match (plan, point.outcome.status) {
             (Some(plan), Status::Optimal) => plan_cell(style, plan, point.change.as_ref()),
             (Some(plan), _) if let Some(gap) = point.outcome.gap => {
@@ -69,7 +65,7 @@ pub(crate) fn sweep(style: Style, sweep: &Sweep) -> String {
     }
     page.table(&table);
     page.left_out(sweep.points.len(), shown, "point");
-    if sweep.points.iter().any(changes) {
+    if sweep.points.iter().any(Point::has_changed) {
         page.toned(Tone::Faint, "  * The plan changes here.");
     }
     sweep_chart(sweep).draw(&mut page);
@@ -94,7 +90,7 @@ pub(crate) fn sweep_chart(sweep: &Sweep) -> Chart {
             _ => position as f64,
         },
         y: point.outcome.plans.first().and_then(|plan| plan.objectives().first().map(|value| value.to_f64())),
-        is_new: changes(point),
+        is_new: point.has_changed(),
         is_proven: matches!(point.outcome.status, Status::Optimal | Status::Infeasible),
     };
     Chart {
@@ -108,18 +104,10 @@ pub(crate) fn sweep_chart(sweep: &Sweep) -> Chart {
 }
 
 pub(crate) fn frontier(style: Style, frontier: &Frontier) -> String {
-    let Some(first) = frontier.plans.first() else { return text::outcome(style, &frontier.last, None) };
+    let Some(first) = frontier.plans.first() else { return text::outcome(style, &frontier.last) };
     let mut page = Page::new(style);
-    let count = plural(frontier.plans.len(), "trade-off");
-    match (frontier.is_complete, frontier.proof) {
-        (true, _) if let Some(gap) = frontier.gap => {
-            page.toned(Tone::Good, format!("{count}, each within {} of the best. There may be more.", percentage(gap)))
-        }
-        (true, Proof::Exact) => page
-            .toned(Tone::Good, format!("{count}: no other plan gains on one objective without losing on the other.")),
-        (true, _) => page.toned(Tone::Good, format!("{count}, and by a numeric proof no more.")),
-        (false, _) => page.toned(Tone::Doubtful, format!("Stopped early, after {count}. There may be more.")),
-    }
+    let (tone, verdict) = frontier_verdict(frontier);
+    page.toned(tone, verdict);
     let columns: Vec<_> = goal_columns(first.model()).chain([("plan".into(), Align::Left)]).collect();
     let (mut table, shown) = (Table::with_header(&columns), frontier.plans.len().min(style.room(ROWS_ON_TERMINAL)));
     for (position, plan) in frontier.plans[..shown].iter().enumerate() {
@@ -130,11 +118,12 @@ pub(crate) fn frontier(style: Style, frontier: &Frontier) -> String {
     page.gap();
     page.table(&table);
     page.left_out(frontier.plans.len(), shown, "plan");
-    frontier_chart(first.model(), frontier).draw(&mut page);
+    frontier_chart(frontier).draw(&mut page);
     page.finish()
 }
 
-pub(crate) fn frontier_chart(model: &Model, frontier: &Frontier) -> Chart {
+pub(crate) fn frontier_chart(frontier: &Frontier) -> Chart {
+    let model = &frontier.last.background.model;
     let mark = |plan: &Plan| {
         let values = plan.objectives();
         Mark { x: values[1].to_f64(), y: Some(values[0].to_f64()), is_new: false, is_proven: frontier.gap.is_none() }
@@ -152,4 +141,49 @@ pub(crate) fn frontier_chart(model: &Model, frontier: &Frontier) -> Chart {
         marks: frontier.plans.iter().map(mark).collect(),
         is_staircase: true,
     }
+}
+
+pub(super) fn frontier_verdict(frontier: &Frontier) -> (Tone, String) {
+    let count = plural(frontier.plans.len(), "trade-off");
+    match (frontier.is_complete, frontier.proof) {
+        (true, _) if let Some(gap) = frontier.gap => {
+            (Tone::Good, format!("{count}, each within {} of the best. There may be more.", percentage(gap)))
+        }
+        (true, Proof::Exact) => {
+            (Tone::Good, format!("{count}: no other plan gains on one objective without losing on the other."))
+        }
+        (true, _) => (Tone::Good, format!("{count}, and by a numeric proof no more.")),
+        (false, _) => (Tone::Doubtful, format!("Stopped early, after {count}. There may be more.")),
+    }
+}
+
+fn plan_cells(plan: Option<&Plan>, goals: usize) -> impl Iterator<Item = Cell> {
+    let values = plan.map(Plan::objectives).unwrap_or_default();
+    let names = plan.iter().flat_map(|plan| plan.chosen()).map(|chosen| counted(&chosen.option, chosen.quantity));
+    let names = Cell::Text(names.collect::<Vec<_>>().join("; "));
+    (0..goals).map(move |goal| Cell::amount(values.get(goal).copied())).chain([names])
+}
+
+/// A row for each point, with its whole plan.
+pub(super) fn sweep_table(sweep: &Sweep) -> View {
+    let (mut view, goals) = (View::new("Points"), sweep_model(sweep).map_or(&[][..], |model| &model.objectives));
+    view.add_amounts([&sweep.name, "status", "changed"]);
+    view.add_amounts(goals.iter().map(|objective| objective.title()).chain(["chosen".into()]));
+    for point in &sweep.points {
+        let value =
+            if let Setting::Number(value) = point.value { Cell::Number(value) } else { Cell::Text(point.value()) };
+        let words =
+            [format!("{:?}", point.outcome.status).to_lowercase(), point.has_changed().to_string()].map(Cell::Text);
+        view.rows.push(
+            [value].into_iter().chain(words).chain(plan_cells(point.outcome.plans.first(), goals.len())).collect(),
+        );
+    }
+    view
+}
+
+pub(super) fn plans_table(title: &str, model: &Model, plans: &[Plan]) -> View {
+    let mut view = View::new(title);
+    view.add_amounts(model.objectives.iter().map(|objective| objective.title()).chain(["chosen".into()]));
+    view.rows = plans.iter().map(|plan| plan_cells(Some(plan), model.objectives.len()).collect()).collect();
+    view
 }

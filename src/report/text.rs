@@ -1,23 +1,24 @@
 //! The report of a solve, for people.
 
+use std::fmt;
+
 use indexmap::IndexMap;
 
-use super::figures::{counted, difference, figure, gap, glossed, percentage};
-use super::listing::{self, Extra};
+use super::figures::{counted, difference, figure, gap};
+use super::findings::{self, rule_cells};
 use super::page::{Page, Style, Tone};
-use super::plan;
 use super::table::{Align, Table};
+use super::{listing, plan, views};
 
-use crate::model::{Number, Score, with_values};
-use crate::outcome::{Change, Conflict, Outcome, Plan, Proof, Rule, Settlement, Status};
+use crate::model::{Number, Score};
+use crate::outcome::{Change, Conflict, Outcome, Plan, Progress, Proof, Status};
 
 const PLANS_ON_TERMINAL: usize = 20;
 const NAMES_ON_TERMINAL: usize = 12;
 /// For what goes to standard error.
 const REMARK: Style = Style { has_colour: false, is_terminal: true, width: 80 };
 
-/// With an `earlier` plan, the report also says what has changed since.
-pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -> String {
+pub(crate) fn outcome(style: Style, outcome: &Outcome) -> String {
     let mut page = Page::new(style);
     verdict(&mut page, outcome);
     match &outcome.plans[..] {
@@ -25,7 +26,7 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
         [only] => plan::body(&mut page, only),
         several => alternatives(&mut page, several),
     }
-    if let (Some(earlier), [plan]) = (earlier, &outcome.plans[..]) {
+    if let (Some(earlier), [plan]) = (&outcome.earlier, &outcome.plans[..]) {
         since(&mut page, earlier, plan);
     }
     page.gap();
@@ -35,22 +36,8 @@ pub(crate) fn outcome(style: Style, outcome: &Outcome, earlier: Option<&Plan>) -
             "Every option is taken once, and no limit is reached. To allow more of one, add `up to N`.",
         );
     }
-    if let Some(ties) = &outcome.ties {
-        page.line(match (ties.found, ties.complete) {
-            (1, true) => "Ties: none. This is the only best plan.".to_owned(),
-            (found, true) => format!("Ties: {found} plans are equally good. {}", settled(&ties.settlement)),
-            _ if ties.exact => {
-                format!("Ties: settled exactly, without listing them all. {}", settled(&ties.settlement))
-            }
-            (found, false) if ties.has_rules => {
-                format!("Ties: {found} of them were compared. {}", settled(&ties.settlement))
-            }
-            (found, false) => {
-                format!("Ties: the list was cut short, and has only the first {found}. {}", settled(&ties.settlement))
-            }
-        });
-    }
-    page.toned(Tone::Faint, format!("Solver: {}, because {}.", outcome.solver, outcome.reason));
+    findings::ties(outcome).into_iter().for_each(|line| page.line(line));
+    page.toned(Tone::Faint, findings::solver(outcome));
     page.finish()
 }
 
@@ -73,68 +60,39 @@ pub(crate) fn summary(outcome: &Outcome) -> String {
     page.finish()
 }
 
-/// The rules that a plan bends, if there are any.
-pub(crate) fn bent(plan: &Plan) -> Option<String> {
-    let mut page = Page::new(REMARK);
-    plan::bent(&mut page, plan);
-    Some(page.finish()).filter(|text| !text.is_empty())
+impl Outcome {
+    /// What a reader of its CSV would not learn: the rules that are bent, and any verdict but a plain proof.
+    pub fn remarks(&self) -> String {
+        let is_plain = self.status == Status::Optimal && !self.stopped && self.proof == Proof::Exact;
+        let mut page = Page::new(REMARK);
+        self.plans.first().inspect(|plan| plan::bent(&mut page, plan));
+        [if is_plain { String::new() } else { summary(self) }, page.finish()].concat()
+    }
 }
 
 fn verdict(page: &mut Page, outcome: &Outcome) {
-    match (outcome.status, outcome.proof) {
-        (Status::Optimal, proof) if outcome.ties.as_ref().is_some_and(|ties| ties.has_rules && !ties.exact) => {
-            let how = if proof == Proof::Numeric { " (a numeric proof)" } else { "" };
-            page.toned(
-                Tone::Doubtful,
-                format!(
-                    "The objectives are proven best{how}, but the tie-break is not: it saw only some of the tied plans."
-                ),
-            );
-        }
-        (Status::Optimal, Proof::Exact) => page.toned(Tone::Good, "Optimal: proven best in exact arithmetic."),
-        (Status::Optimal, Proof::Numeric) => {
-            page.toned(Tone::Good, "Optimal: checked exactly, and proven best in floating point (a numeric proof).");
-        }
-        (Status::Feasible, proof) if let Some(gap) = outcome.gap => {
-            let how = if proof == Proof::Numeric { " (a numeric proof)" } else { "" };
-            page.toned(
-                Tone::Good,
-                format!("Near enough: this plan is valid, and within {} of the best{how}.", percentage(gap)),
-            );
-        }
-        (Status::Feasible, _) => page.toned(Tone::Doubtful, "Stopped early: this plan is valid, but not proven best."),
-        (Status::Infeasible, Proof::Exact) => page.toned(Tone::Bad, "No valid plan exists."),
-        (Status::Infeasible, Proof::Numeric) => page.toned(Tone::Bad, "No valid plan exists (a numeric proof)."),
-        (Status::Unknown, _) => page.toned(Tone::Doubtful, "Stopped early, with no valid plan found yet."),
-    }
+    let (tone, verdict) = findings::verdict(outcome);
+    page.toned(tone, verdict);
     outcome.plans.first().inspect(|best| plan::objectives(page, best));
-    match (outcome.bound, outcome.plans.first().and_then(|best| best.objectives().first().copied())) {
-        (Some(bound), Some(value)) if bound == value => {
-            page.line("  The first objective is at its bound (gap 0%); a later one may still improve.");
-        }
-        (Some(bound), Some(value)) => {
-            page.line(format!("  No plan can beat the bound of {}: a gap of {}.", glossed(bound), gap(value, bound)));
-        }
-        (Some(bound), None) => page.line(format!("  No plan can beat the bound of {}.", glossed(bound))),
-        (None, _) => {}
-    }
+    findings::bound(outcome).into_iter().for_each(|line| page.line(format!("  {line}")));
 }
 
-/// The line of a running solve.
-pub(crate) fn progress(best: Option<Number>, bound: Number) -> String {
-    match best {
-        Some(best) => format!("best {}, bound {}, gap {}", best.to_decimal(4), bound.to_decimal(4), gap(best, bound)),
-        None => format!("no plan yet, bound {}", bound.to_decimal(4)),
-    }
-}
-
-pub(super) fn settled(settlement: &Settlement) -> String {
-    match (&settlement.rule, &settlement.scores) {
-        (Some(rule), Some((winner, second))) => {
-            format!("Decided by {rule}, with a score of {winner} against {second}.")
+impl fmt::Display for Progress {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Progress::Bounds(Some(best), bound) => {
+                write!(
+                    formatter,
+                    "best {}, bound {}, gap {}",
+                    best.to_decimal(4),
+                    bound.to_decimal(4),
+                    gap(best, bound)
+                )
+            }
+            Progress::Bounds(None, bound) => write!(formatter, "no plan yet, bound {}", bound.to_decimal(4)),
+            Progress::Points(done, Some(all)) => write!(formatter, "{done} of {all} points"),
+            Progress::Points(done, None) => write!(formatter, "{done} found"),
         }
-        (Some(rule), None) => format!("Decided by {rule}."),
-        (None, _) => "Canonical order decides: fewest options first, then as declared.".into(),
     }
 }
 
@@ -150,7 +108,17 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
         page.toned(Tone::Strong, format!("No option is the same in all {} plans.", plans.len()));
     } else {
         page.toned(Tone::Strong, format!("All {} plans take:", plans.len()));
-        listing::options(page, model, &shared, &Extra { columns: Vec::new(), cells: &|_| Vec::new() }, None);
+        let listings = listing::taken(&plans[0], shared.iter().copied(), page.style.room(views::ROWS_ON_TERMINAL));
+        for (position, mut own) in listings.into_iter().enumerate() {
+            if position > 0 {
+                page.gap();
+            }
+            // Times differ between the plans.
+            own.view.columns.truncate(own.untimed_columns);
+            own.view.rows.truncate(own.view.rows.len() - usize::from(std::mem::take(&mut own.view.has_total)));
+            views::table(page, &own.view);
+            page.left_out(own.options, own.view.rows.len(), "option");
+        }
     }
     let are_tied = plans.iter().all(|plan| plan.scores() == plans[0].scores());
     let goals = model.objectives.iter().filter(|_| !are_tied).map(|objective| (objective.title(), Align::Right));
@@ -235,10 +203,6 @@ pub(super) fn comparison(page: &mut Page, before: &Plan, after: &Plan, [first, s
         let names = page.style.joined(options.iter().map(|(name, count)| counted(name, *count)), NAMES_ON_TERMINAL);
         page.line(format!("  {sign} {names}"));
     }
-}
-
-pub(super) fn rule_cells(rule: &Rule) -> [String; 2] {
-    [format!("line {}", rule.line), with_values(&rule.text, "  ", &rule.values)]
 }
 
 pub(super) fn conflict(page: &mut Page, conflict: &Conflict) {

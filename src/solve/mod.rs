@@ -11,12 +11,14 @@ use plans::Plans;
 
 use crate::base::{Diagnostic, Error};
 use crate::conflict;
-use crate::decide::{Decider, Ranked, Scored, Stage};
-use crate::outcome::{Outcome, Plan, Proof, Status};
+use crate::decide::{Decider, Interruption, Ranked, Scored, Stage, Target};
+use crate::model::Choice;
+use crate::outcome::{Outcome, Plan, Progress, Proof, Status};
 use crate::scenario::Scenario;
 use crate::settings::Settings;
 use crate::solvers::{Budget, Solver};
-use crate::tiebreak::Judges;
+use crate::stored::StoredPlan;
+use crate::tiebreak::{Judges, Tiebreak};
 
 impl Scenario {
     /// Finds the best plan. That there is none, or that time ran out, is an [`Outcome`] and not an error.
@@ -27,8 +29,16 @@ impl Scenario {
     /// The same, with what is needed to go on to the plans that tie.
     pub(crate) fn solve_ranked(&self, settings: &Settings) -> Result<(Outcome, Ranked), Error> {
         let (started, budget) = (Instant::now(), settings.budget());
-        let judges = self.judges(settings, budget)?;
+        let mut judges = self.judges(settings, budget)?;
         let (start, warning) = settings.start.as_ref().map(|start| start.counts(&self.model)).transpose()?.unzip();
+        let before = settings.what_if_of.as_ref().map(|plan| StoredPlan::from(plan).counts(&self.model)).transpose()?;
+        let target = before.as_ref().map(|(counts, _)| Target { plan: Choice::from_counts(counts), is_hasty: true });
+        // A list of plans keeps its order.
+        let mut target = target.filter(|_| !settings.all_ties && settings.top.is_none());
+        if let Some(target) = target.take_if(|_| !judges.is_empty()) {
+            judges.stay_near(target);
+        }
+        let start = before.map(|(counts, _)| counts).or(start);
         let (judge, told) = (self.decider(settings, budget), RefCell::new(None));
         let teller = |counts: &[i64]| {
             let Ok(plan) = judge.checked(counts) else { return };
@@ -40,7 +50,8 @@ impl Scenario {
         let mut decider = self.decider(settings, budget);
         (decider.start, decider.teller) = (start.as_deref(), settings.on_plan.is_some().then_some(&teller as _));
         decider.gap = settings.gap;
-        decider.watcher = settings.watcher.as_deref().map(|watcher| watcher as _);
+        let watcher = |best, bound| settings.tell(Progress::Bounds(best, bound));
+        decider.watcher = settings.on_progress.is_some().then_some(&watcher as _);
         let strict = |order: &Vec<usize>| order.iter().copied().map(Stage::strict).collect();
         let stages = settings.strict_order.as_ref().map_or_else(|| decider.stages(), strict);
         let mut ranked = decider.best(&self.base, &stages)?;
@@ -62,11 +73,21 @@ impl Scenario {
             gap: settings.gap.filter(|_| ranked.is_near && !ranked.is_stopped),
             ties: None,
             conflict: None,
-            warnings: warning.flatten().into_iter().collect(),
+            warnings: warning.flatten().into_iter().chain(std::mem::take(&mut judges.warnings)).collect(),
             reason,
             elapsed: started.elapsed(),
+            background: self.background.clone(),
+            earlier: None,
         };
         match (outcome.status, best) {
+            (Status::Optimal, Some(best)) if let Some(target) = target => {
+                decider.turn_to_ties();
+                match decider.nearer(&mut ranked, best, &target) {
+                    Ok(nearer) => outcome.plans[0] = self.plan(nearer),
+                    Err(Interruption::Stopped) => {}
+                    Err(Interruption::Mistake(mistake)) => return Err(mistake),
+                }
+            }
             (Status::Optimal, Some(best)) => {
                 decider.turn_to_ties();
                 Plans { scenario: self, settings, decider: &decider, judges: &judges }.add(
@@ -103,7 +124,8 @@ impl Scenario {
 
     pub(crate) fn judges(&self, settings: &Settings, budget: Budget) -> Result<Judges, Error> {
         let rules = settings.tiebreaks.as_ref().map_or(self.tiebreaks.as_ref(), Ok).map_err(Error::clone)?;
-        Judges::new(rules, &self.model, &settings.host, budget)
+        let near = settings.near.clone().map(Tiebreak::Near);
+        Judges::new(&[rules, near.as_slice()].concat(), &self.model, &settings.host, budget)
     }
 
     /// The plan with these counts, once it has passed the checker.

@@ -60,20 +60,59 @@ pub(crate) struct Grouper {
 
 #[derive(Debug)]
 pub(crate) enum StatementKind {
-    Let { name: Name, value: Expr },
-    Table { name: Name, keys: Vec<Name>, source: Box<TableSource> },
-    Resource { name: Reference, is_queue: bool, limits: Vec<(Comparator, Expr)> },
-    Option { name: Reference, clauses: Box<Clauses> },
+    Let {
+        name: Name,
+        value: Expr,
+    },
+    Table {
+        name: Name,
+        keys: Vec<Name>,
+        source: Box<TableSource>,
+    },
+    Resource {
+        name: Reference,
+        is_queue: bool,
+        limits: Vec<(Comparator, Expr)>,
+    },
+    Option {
+        name: Reference,
+        clauses: Box<Clauses>,
+    },
     Options(Box<OptionsFrom>),
-    Choose { limits: Vec<(Comparator, Expr)>, selection: Selection },
-    Needs { options: Selection, requirement: Requirement },
-    Excludes { options: Selection, others: Selection },
+    Choose {
+        limits: Vec<(Comparator, Expr)>,
+        selection: Selection,
+    },
+    Needs {
+        options: Selection,
+        requirement: Requirement,
+    },
+    Excludes {
+        options: Selection,
+        others: Selection,
+    },
     Require(Expr),
     Objective(Goal),
     TiebreakFile(Name),
     TiebreakBlock(crate::model::Block),
-    For { loops: Loops, body: Vec<Statement> },
-    If { branches: Vec<(Expr, Vec<Statement>)>, otherwise: Vec<Statement> },
+    TiebreakNearFile(Name),
+    /// The plan's lines, in place.
+    TiebreakNearBlock(Span),
+    Show(Box<Show>),
+    For {
+        loops: Loops,
+        body: Vec<Statement>,
+    },
+    If {
+        branches: Vec<(Expr, Vec<Statement>)>,
+        otherwise: Vec<Statement>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) enum Show {
+    Options { amount: Option<Expr>, selection: Selection, axes: Vec<Grouper> },
+    Amount(Expr),
 }
 
 #[derive(Debug)]
@@ -89,6 +128,8 @@ pub(crate) struct OptionsFrom {
 pub(crate) struct Clauses {
     /// A named key is one of these too.
     pub attributes: Attributes,
+    /// The names of the keys, if each has one.
+    pub key_names: Vec<Name>,
     pub filter: Option<Expr>,
     pub up_to: Option<Expr>,
     pub step: Option<Expr>,

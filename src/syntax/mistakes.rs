@@ -251,6 +251,7 @@ impl<'a> Stop<'a> {
                 "the form is `maximize VALUE`, and `then minimize VALUE` for the next objective"
             }
             "tiebreak" => "the form is `tiebreak \"file.rhai\"`, `tiebreak by weight { RHAI }` or `tiebreak { RHAI }`",
+            "show" => "the form is `show NAME by ATTRIBUTE, ATTRIBUTE`, `show AMOUNT` or `show AMOUNT per ATTRIBUTE`",
             "for" => "the form is `for NAME in LIST { … }`, with the `{` on the same line",
             "if" => "the form is `if CONDITION { … } else { … }`",
             _ if self.before.contains(&"needs") => "the form is `a needs b`, with `and`, `or`, `all of` or `any of`",

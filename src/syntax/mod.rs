@@ -10,11 +10,9 @@ mod tokens;
 mod warnings;
 
 pub(crate) use ast::*;
-#[cfg(feature = "cli")]
 pub(crate) use layout::is_unfinished;
 pub(crate) use layout::one_line;
 use pest::Parser;
-#[cfg(feature = "cli")]
 pub(crate) use tokens::{TokenKind, is_name_part, tokens};
 use unicode_normalization::UnicodeNormalization;
 
@@ -27,9 +25,9 @@ struct Grammar;
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// The words that can start a statement.
-pub(crate) const STATEMENT_WORDS: [&str; 14] = [
+pub(crate) const STATEMENT_WORDS: [&str; 15] = [
     "let", "table", "resource", "queue", "option", "options", "choose", "require", "maximize", "minimize", "then",
-    "tiebreak", "for", "if",
+    "tiebreak", "show", "for", "if",
 ];
 
 pub(crate) fn parse(source: &Source, limits: &Limits) -> Result<Ast> {

@@ -42,6 +42,7 @@ impl Builder<'_> {
             Rule::require => StatementKind::Require(self.expression(parts.after(1))?),
             Rule::objective => self.objective(&mut parts, &mut label)?,
             Rule::tiebreak => self.tiebreak(&mut parts)?,
+            Rule::show => StatementKind::Show(Box::new(self.show(&mut parts)?)),
             Rule::for_loop => StatementKind::For {
                 loops: self.loops(parts.next())?,
                 body: self.statements(parts.next().into_inner())?,
@@ -63,6 +64,13 @@ impl Builder<'_> {
         let first = parts.after(1);
         let (aspect, body) = match first.as_rule() {
             Rule::text => return Ok(StatementKind::TiebreakFile(self.text(first))),
+            Rule::kw_near => {
+                let plan = parts.next();
+                return Ok(match plan.as_rule() {
+                    Rule::text => StatementKind::TiebreakNearFile(self.text(plan)),
+                    _ => StatementKind::TiebreakNearBlock(raw_body(plan)),
+                });
+            }
             Rule::kw_by => {
                 let word = parts.next();
                 let aspect =
@@ -76,6 +84,21 @@ impl Builder<'_> {
             _ => (None, first),
         };
         Ok(StatementKind::TiebreakBlock(Block { body: raw_body(body), aspect }))
+    }
+
+    fn show(&mut self, parts: &mut Parts) -> Result<Show> {
+        let first = parts.after(1);
+        let (amount, selection) = match first.as_rule() {
+            Rule::selection => (None, first),
+            _ if parts.take(Rule::kw_of).is_some() => (Some(self.expression(first)?), parts.next()),
+            _ => return self.expression(first).map(Show::Amount),
+        };
+        let (selection, axes) = (self.selection(selection)?, self.groupers(parts.next())?);
+        if let Some(third) = axes.get(2) {
+            let error = self.source.error(third.attribute.span, "a view has rows and columns, and no third direction");
+            return Err(error.hint("name two; a cell shows the other keys"));
+        }
+        Ok(Show::Options { amount, selection, axes })
     }
 
     fn label(&mut self, parts: &mut Parts) -> Result<Option<Box<Expr>>> {
@@ -120,6 +143,7 @@ impl Builder<'_> {
             inside.next();
         }
         let mut clauses = self.clauses(parts)?;
+        clauses.key_names = named.iter().filter(|_| named.len() == name.keys.len()).map(|(key, _)| key.name).collect();
         let written = |(name, value): &(Reference, Expr)| (self.source.slice(name.span), self.source.slice(value.span));
         named.retain(|key| !clauses.attributes.iter().any(|attribute| written(attribute) == written(key)));
         clauses.attributes.splice(0..0, named);

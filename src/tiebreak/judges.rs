@@ -14,9 +14,9 @@ use super::sandbox::Sandbox;
 use super::score::Score;
 use super::script::{Function, Script};
 use super::sorting::sorted;
-use crate::base::{Diagnostic, Result};
-use crate::decide::{Preference, Settling};
-use crate::model::{Aspect, Choice, Model};
+use crate::base::{Diagnostic, Result, plural};
+use crate::decide::{Preference, Settling, Target};
+use crate::model::{Aspect, Choice, Model, Number};
 use crate::outcome::{Candidate, Plan, Settlement};
 use crate::solvers::Budget;
 
@@ -32,12 +32,14 @@ enum Judge {
     Prefer(Rc<Sandbox>, Script),
     Comparer(Comparer),
     PerOption(PerOption),
+    Near(Target),
 }
 
 pub(crate) struct Judges {
     sandbox: Option<Rc<Sandbox>>,
     /// Each with its name.
     judges: Vec<(String, Judge)>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A plan's scores under rules that all speak of options. The greater is the better.
@@ -88,6 +90,7 @@ impl Judge {
         let (sandbox, script) = match self {
             Judge::Score(sandbox, script) => (sandbox, script),
             Judge::PerOption(rule) => return rule.scores(&plans.iter().map(Plan::choice).collect::<Vec<_>>()),
+            Judge::Near(target) => return Ok(plans.iter().map(|plan| nearness(target, plan.choice())).collect()),
             Judge::Prefer(..) | Judge::Comparer(_) => return Ok(Vec::new()),
         };
         let score = |plan: &Plan| {
@@ -139,15 +142,22 @@ impl Judge {
         let leaders = order.get(1).and_then(|&second| Some([scores.get(order[0])?, scores.get(second)?]));
         let shown = leaders.and_then(|leaders| match self {
             Judge::PerOption(rule) if rule.aspect == Aspect::Priority => first_difference(leaders),
+            Judge::Near(target) => {
+                Some([0, 1].map(|at| plural(target.distance(plans[order[at]].choice()) as usize, "change")))
+            }
             _ => Some(leaders.map(Score::to_string)),
         });
         Ok((classes, shown.map(Into::into)))
     }
 }
 
+fn nearness(target: &Target, plan: &Choice) -> Score {
+    Score::Exact(Number::whole(-target.distance(plan)).expect("counts have 64 bits"))
+}
+
 impl Judges {
     pub fn new(rules: &[Tiebreak], model: &Arc<Model>, host: &Host, budget: Budget) -> Result<Judges> {
-        let (mut sandbox, mut judges) = (None, Vec::new());
+        let (mut sandbox, mut judges, mut warnings) = (None, Vec::new(), Vec::new());
         for rule in rules {
             let mut name = PROGRAMS_RULE.to_owned();
             let judge = match rule {
@@ -158,6 +168,12 @@ impl Judges {
                     Judge::of_script(sandbox.clone(), script, model)
                 }
                 Tiebreak::Comparer(comparer) => Judge::Comparer(comparer.clone()),
+                Tiebreak::Near(plan) => {
+                    let (counts, warning) = plan.counts(model)?;
+                    name = format!("nearness to {}", plan.name());
+                    warnings.extend(warning);
+                    Judge::Near(Target { plan: Choice::from_counts(&counts), is_hasty: false })
+                }
                 Tiebreak::Weight(rule) => Judge::of_closure(Aspect::Weight, rule, Verdict::Weight, model),
                 Tiebreak::Priority(rule) => {
                     let verdict =
@@ -170,7 +186,12 @@ impl Judges {
             };
             judges.push((name, judge));
         }
-        Ok(Judges { sandbox, judges })
+        Ok(Judges { sandbox, judges, warnings })
+    }
+
+    /// Adds a last rule that the user has not asked for.
+    pub fn stay_near(&mut self, target: Target) {
+        self.judges.push(("nearness to the earlier plan".into(), Judge::Near(target)));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -182,8 +203,11 @@ impl Judges {
     }
 
     /// The rules before the first that needs whole plans. These can be settled without listing any.
-    fn exact(&self) -> impl Iterator<Item = &PerOption> {
-        self.judges.iter().map_while(|(_, judge)| if let Judge::PerOption(rule) = judge { Some(rule) } else { None })
+    fn exact(&self) -> impl Iterator<Item = &Judge> {
+        self.judges
+            .iter()
+            .map(|(_, judge)| judge)
+            .take_while(|judge| matches!(judge, Judge::PerOption(_) | Judge::Near(_)))
     }
 
     pub fn exact_count(&self) -> usize {
@@ -196,20 +220,37 @@ impl Judges {
 
     /// One of the exact rules, among plans that differ only on the open options.
     pub fn preference(&self, rule: usize, open: &[u32]) -> Settling<Preference> {
-        self.exact().nth(rule).expect("the rule is an exact one").preference(open)
+        match &self.judges[rule].1 {
+            Judge::PerOption(rule) => rule.preference(open),
+            Judge::Near(target) => Ok(Preference::Near(target.clone())),
+            _ => unreachable!("the rule is an exact one"),
+        }
     }
 
     /// Those of these options that some exact rule speaks of.
     pub fn concerned(&self, options: &[u32]) -> Settling<Vec<u32>> {
         let mut concerned = Vec::new();
-        for rule in self.exact() {
-            concerned.extend(rule.verdicts(options.iter().copied())?.into_iter().map(|(option, _)| option));
+        for judge in self.exact() {
+            match judge {
+                Judge::PerOption(rule) => {
+                    concerned.extend(rule.verdicts(options.iter().copied())?.iter().map(|it| it.0))
+                }
+                Judge::Near(target) => {
+                    concerned.extend(options.iter().filter(|&&option| target.plan.count(option) > 0))
+                }
+                _ => {}
+            }
         }
         Ok(concerned)
     }
 
     pub fn standing(&self, plan: &Choice) -> Settling<Standing> {
-        let scores = self.exact().map(|rule| rule.scores(&[plan])).collect::<Settling<Vec<_>>>()?;
+        let score = |judge: &Judge| match judge {
+            Judge::PerOption(rule) => rule.scores(&[plan]),
+            Judge::Near(target) => Ok(vec![nearness(target, plan)]),
+            _ => Ok(Vec::new()),
+        };
+        let scores = self.exact().map(score).collect::<Settling<Vec<_>>>()?;
         Ok(Standing(Score::List(scores.concat())))
     }
 

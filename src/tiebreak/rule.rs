@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::base::Source;
 use crate::model::{Block, Number};
 use crate::outcome::{Candidate, Plan};
+use crate::stored::StoredPlan;
 
 pub(crate) type Comparer = Arc<dyn Fn(&Plan, &Plan) -> Ordering + Send + Sync>;
 pub(crate) type OfOption<T> = Arc<dyn Fn(&Candidate) -> Option<T> + Send + Sync>;
@@ -18,6 +19,7 @@ pub(crate) enum Tiebreak {
     /// A whole file, or a block in a scenario.
     Script(Arc<Source>, Option<Block>),
     Comparer(Comparer),
+    Near(StoredPlan),
     Weight(OfOption<Number>),
     Priority(OfOption<Vec<Number>>),
     Share(OfOption<(String, Number)>),

@@ -232,3 +232,20 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn a_closed_pipe_never_changes_a_verdict() {
+    let folder = Folder::with_scenario("for i in 1..9000 { option x[i]\n require x[i] }").with("none.txt", "");
+    folder.write("impossible.allot", "option a\nrequire a > 1");
+    for (arguments, exit) in
+        [(&["check", "s.allot", "--plan", "none.txt"][..], 3), (&["impossible.allot"], 3), (&["none.allot"], 1)]
+    {
+        for format in ["--json", "--csv", "--threads=1"] {
+            let (reader, writer) = std::io::pipe().unwrap();
+            drop(reader);
+            let status =
+                folder.command(arguments).arg(format).stdout(writer.try_clone().unwrap()).stderr(writer).status();
+            assert_eq!(status.unwrap().code(), Some(exit), "{arguments:?} {format}");
+        }
+    }
+}

@@ -172,3 +172,22 @@ fn every_example_in_the_help_runs() {
         assert!(example.len() > 1 && run.stdout.contains("Optimal") && run.stderr.is_empty(), "{topic}: {run:?}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_read_only_file_is_kept_and_a_link_is_followed() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::with_scenario("option a\n").with("p.csv", "old");
+    for (file, command) in [("s.allot", ":save"), ("s.allot", ":save!"), ("p.csv", ":write")] {
+        std::fs::set_permissions(folder.path(file), std::fs::Permissions::from_mode(0o444)).unwrap();
+        folder.pipe(&["repl", "s.allot"], format!("option b\n{command} {file}")).assert_fails(1, &["read-only"]);
+    }
+    assert_eq!([folder.read("s.allot"), folder.read("p.csv")], ["option a\n", "old"]);
+    folder.write("inner/other", "");
+    for (target, link) in [("inner/next", "link"), ("real.allot", "inner/next"), ("loop", "loop")] {
+        symlink(target, folder.path(link)).unwrap();
+    }
+    assert_eq!(folder.pipe(&["repl", "s.allot"], ":save link").exit, 0);
+    assert!(folder.path("link").is_symlink() && folder.read("inner/real.allot") == "option a\n");
+    folder.pipe(&["repl", "s.allot"], ":save loop").assert_fails(1, &["in a circle"]);
+}

@@ -122,3 +122,19 @@ fn a_terminal_gets_colour_and_a_short_list() {
     repl.sees("allot> ");
     repl.types("let").sees("\x1b[1;34mlet");
 }
+
+#[test]
+fn lines_that_arrive_at_once_are_all_carried_out() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::repl(&folder, &[]);
+    terminal.types("let a = 1000\rlet b = 234\ra + b\r").sees("1234");
+    terminal.sees("allot> ");
+    terminal.types("\x04").0.exp_eof().unwrap();
+}
+
+#[test]
+fn a_view_that_is_too_large_says_what_it_leaves_out() {
+    let folder = Folder::with_scenario("for a in 1..70, b in 1..400 { option x[a: a, b: b] }\nshow x by a, b");
+    let text = Terminal::open(&folder, &["s.allot"], false).0.exp_eof().unwrap();
+    assert!(text.contains("10 more rows") && text.contains("more columns"), "{text}");
+}
