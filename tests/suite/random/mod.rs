@@ -2,6 +2,7 @@
 
 mod case;
 mod explanations;
+mod exports;
 mod generate;
 mod solvers;
 mod tables;

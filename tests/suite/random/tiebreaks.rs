@@ -104,6 +104,29 @@ fn rules_of_every_kind_agree_with_brute_force() {
 }
 
 #[test]
+fn the_nearest_tied_plan_agrees_with_brute_force() {
+    let mut unlisted = 0;
+    for seed in seeds(1000) {
+        let ((case, ranked), mut random) = (tied_case(seed), Rng::with_seed(seed));
+        let ties: Vec<&Counts> = ranked.iter().take_while(|plan| case.rank(plan) == case.rank(&ranked[0])).collect();
+        let earlier: Counts = case.most.iter().map(|&most| random.i64(0..=most + 1)).collect();
+        let distance = |plan: &Counts| plan.iter().zip(&earlier).map(|(now, then)| (now - then).abs()).sum::<i64>();
+        let Some(least) = ties.iter().map(|plan| distance(plan)).min() else { continue };
+        let lines = (0..earlier.len()).map(|at| format!("x[{at}] × {}\n", case.quantity(&earlier, at)));
+        let settings = Settings::new().max_ties(1).near(allot::Input::new("plan", lines.collect::<String>()));
+        let (outcome, plans) = solved(&case, settings);
+        assert!(ties.contains(&&plans[0]) && distance(&plans[0]) == least, "seed {seed}: {earlier:?}\n{}", case.text());
+        unlisted += usize::from(!outcome.ties.unwrap().complete);
+        let (other, counts) = solved(&case, Settings::new().top(random.usize(1..9)));
+        let what_if = solved(&case, Settings::new().what_if(other.plans.last().unwrap())).1.remove(0);
+        let moves =
+            |plan: &Counts| plan.iter().zip(counts.last().unwrap()).map(|(now, then)| (now - then).abs()).sum::<i64>();
+        assert!(ties.contains(&&what_if) && ties.iter().all(|tie| moves(tie) >= moves(&what_if)), "seed {seed}");
+    }
+    assert!(unlisted > 150, "{unlisted}");
+}
+
+#[test]
 fn contested_options_agree_with_brute_force() {
     for seed in seeds(350) {
         let (case, ranked) = tied_case(seed);
