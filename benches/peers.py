@@ -16,6 +16,7 @@ from ortools.sat.python import cp_model
 from scipy import optimize, sparse
 
 Integers = NDArray[np.int64]
+Arcs = list[Sequence[Integers | int]]
 T = TypeVar("T")
 NO_LIMIT = 10**15
 
@@ -113,7 +114,7 @@ class Network:
     """A minimum-cost flow. Each batch of arcs is its tails, heads, capacities and costs."""
 
     supplies: Integers
-    batches: list[Sequence[Integers | int]]
+    batches: Arcs
 
     def arcs(self) -> list[Integers]:
         return [
@@ -154,5 +155,5 @@ def features_by_loop(program: Path, case: Path) -> Answer:
 def exported(path: Path, limit: float, peer: str = "HiGHS") -> Answer:
     """A peer on an LP or MPS file. It has its own process, since OR-Tools loads another copy of HiGHS."""
     reader = Path(__file__).with_name("read_export.py")
-    seconds, value, is_proven = subprocess.check_output([sys.executable, reader, peer, path, str(limit)]).split()[-3:]
+    seconds, value, is_proven = subprocess.check_output([sys.executable, reader, peer, str(limit), path]).split()[-3:]
     return Answer(peer, float(seconds), float(value), is_proven == b"True")
