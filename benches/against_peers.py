@@ -12,6 +12,8 @@ from peers import Answer
 from workloads import Workload
 
 PEER_SECONDS = 20
+# The ratio and the megabytes, for rows that measure a workload in another way.
+OTHER_TARGETS = {"Orders with `--json`": (5, 128), "Matching, the solve alone": (1, 150)}
 
 
 def compare(workload: Workload, run: Run, answer: Answer) -> None:
@@ -47,6 +49,8 @@ def generated(
             if "orders" in arguments:
                 require_equal(workload.name, Fraction(timed.output.strip()), answer.value)
             rows.setdefault(workload.name, []).append((timed, answer))
+            if workload.name == "Orders, cheap rent":
+                rows.setdefault("Orders with `--json`", []).append((allot.timed(*arguments, "--json"), answer))
             if workload.name == "Matching":
                 seconds = min(allot.once(*arguments, "--json").json()["seconds"]["solve"] for _ in range(5))
                 alone = Run(0, seconds, timed.megabytes, "")
@@ -57,7 +61,7 @@ def generated(
                     compare(workload, run, answer)
                     rows.setdefault(f"{workload.name}, {name}", []).append((run, answer))
         for name, pairs in rows.items():
-            row(table, name, pairs, 1 if name.endswith("alone") else workload.most_ratio, workload.most_megabytes)
+            row(table, name, pairs, *OTHER_TARGETS.get(name, (workload.most_ratio, workload.most_megabytes)))
 
 
 def on_microlp(allot: Allot, scenario: str, best: Fraction) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from maker import Instance, Maker
-from peers import Integers, Network
+from peers import Arcs, Integers, Network
 
 
 @dataclass
@@ -44,8 +44,8 @@ def shipping_flow(make: Maker, as_grid: bool = False, depots: int = 200, stores:
         "minimize cost",
     ]
     supplies = np.concatenate([np.zeros(depots, np.int64), -demands, [demands.sum()]])
-    arcs = [(depot, depots + store, 400, costs.ravel()), (depots + stores, np.arange(depots), stocks, 0)]
-    return Flow(scenario, Network(supplies, list(arcs)))
+    arcs: Arcs = [(depot, depots + store, 400, costs.ravel()), (depots + stores, np.arange(depots), stocks, 0)]
+    return Flow(scenario, Network(supplies, arcs))
 
 
 def reviewers_flow(make: Maker, papers: int = 10_000, people: int = 3000) -> Flow:
@@ -60,8 +60,8 @@ def reviewers_flow(make: Maker, papers: int = 10_000, people: int = 3000) -> Flo
         "maximize fit",
     ]
     supplies = np.concatenate([np.full(papers, 3), np.full(people, -6), [6 * people - 3 * papers]])
-    arcs = [(paper, papers + reviewer, 1, -fits), (papers + np.arange(people), papers + people, 6, 0)]
-    return Flow(scenario, Network(supplies, list(arcs)))
+    arcs: Arcs = [(paper, papers + reviewer, 1, -fits), (papers + np.arange(people), papers + people, 6, 0)]
+    return Flow(scenario, Network(supplies, arcs))
 
 
 # More than any sum of ranks, so that placing one more student comes first.

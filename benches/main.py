@@ -10,6 +10,7 @@ import numpy as np
 import against_peers
 import agreement
 import field
+import handover
 import promises
 import tiebreaks
 from maker import Maker
@@ -24,7 +25,7 @@ def main() -> int:
     parser.add_argument(
         "--only",
         default="",
-        help="just the workloads with this in their name, or `other`, `tie-breaks`, `agreement`, `public` or `field`",
+        help="just the workloads with this in their name, or: other, tie-breaks, files, agreement, public, field",
     )
     parser.add_argument("--highs", action="store_true", help="also build and show `--features highs`")
     parser.add_argument("--data", type=Path, help="a folder of public instances, with a cases.csv")
@@ -45,6 +46,8 @@ def main() -> int:
             promises.all_of_them(allot, makers)
         if options.only in ("", "tie-breaks"):
             tiebreaks.all_of_them(allot, makers)
+        if options.only in ("", "files"):
+            handover.all_of_them(allot, makers()[0])
         if options.data and options.only in ("", "public"):
             against_peers.public(allot, options.data.resolve())
         if options.only in ("", "agreement"):

@@ -84,6 +84,7 @@ def overruns(allot: Allot, make: Maker) -> list[float]:
     late = [overrun(allot, filling, 0.5)]
     late += [overrun(allot, workloads.queues(make, 30_000, 20)[0], 0.1)]
     late += [overrun(allot, workloads.orders(make, 5, 5000, as_scenario=True, size=700)[0], 0.001)]
+    late += [overrun(allot, [*workloads.queues(make, 1000, 4)[0], "--solver", "search"], 0.3)]
     general = workloads.staffing(make, 400, 20)[0]
     return late + [overrun(allot, [*general, "--solver", solver], 1) for solver in ("search", "mip")]
 
