@@ -15,6 +15,7 @@ mod queues;
 mod rows;
 mod rules;
 mod runs;
+mod shared;
 mod table;
 mod tiebreaks;
 mod tuples;
@@ -36,6 +37,7 @@ pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
 pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
 pub(crate) use runs::{Runs, Stepping};
+pub(crate) use shared::Shared;
 pub use table::Extent;
 pub(crate) use table::{Column, Table, TableInUse};
 pub(crate) use tiebreaks::{Aspect, Block};
@@ -52,7 +54,7 @@ pub(crate) struct Model {
     /// Every family that a statement declares, even if it came to no options.
     pub families: Vec<Atom>,
     /// In steps.
-    pub most_taken: Vec<i64>,
+    pub most_taken: Shared<i64>,
     pub quantities: Quantities,
     pub helpers: Helpers,
     /// The first option of each run that one statement declares, and the statement's line.

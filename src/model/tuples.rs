@@ -85,6 +85,8 @@ pub(crate) struct Tuples {
     next: Vec<u32>,
 }
 
+const ROOMY_BUCKETS: usize = 1 << 20;
+
 impl Tuples {
     #[inline]
     fn bucket(&self, tuple: &[Atom]) -> usize {
@@ -116,7 +118,9 @@ impl Tuples {
         self.tuples.reserve(more, more * length);
         self.next.reserve(more);
         if self.len() + more > self.heads.len() {
-            self.rehash((self.len() + more).next_power_of_two());
+            // Spare buckets save cache misses on keys that come in no order, until they cost more memory than that is worth.
+            let needed = self.len() + more;
+            self.rehash((2 * needed).min(ROOMY_BUCKETS).max(needed).next_power_of_two());
         }
     }
 

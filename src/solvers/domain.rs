@@ -65,8 +65,8 @@ impl Domain {
             terms[row].iter().map(move |&(variable, coefficient)| (variable as usize, (row as u32, coefficient)))
         };
         Domain {
-            lower: problem.lower.clone(),
-            upper: problem.upper.clone(),
+            lower: problem.lower.to_vec(),
+            upper: problem.upper.to_vec(),
             widths: (0..problem.len() as u32).map(|variable| problem.range(variable)).collect(),
             columns: Lists::grouped(problem.len(), || (0..terms.len()).flat_map(entries)),
             terms,
@@ -256,7 +256,7 @@ pub(super) fn tighten_above(problem: &mut Problem, cutoff: i128) -> bool {
     domain.set_cutoff(cutoff);
     let holds = domain.propagate();
     if holds {
-        (problem.lower, problem.upper) = (domain.lower, domain.upper);
+        (problem.lower, problem.upper) = (domain.lower.into(), domain.upper.into());
     }
     holds
 }
@@ -292,6 +292,6 @@ pub(super) fn probe(problem: &mut Problem) -> bool {
         };
         holds = changes.into_iter().all(|change| domain.narrow(change)) && domain.propagate();
     }
-    (problem.lower, problem.upper) = (domain.lower, domain.upper);
+    (problem.lower, problem.upper) = (domain.lower.into(), domain.upper.into());
     holds
 }

@@ -105,8 +105,10 @@ fn runaway(problem: &Problem, start: &Found, budget: Budget) -> Result<Option<Fo
         let is_open = variable >= problem.options || problem.endless.binary_search(&(variable as u32)).is_ok();
         if is_open && end.abs() > RUNAWAY { end.signum() * LONGEST_RAY } else { 0 }
     };
-    cone.lower = problem.lower.iter().enumerate().map(|(variable, &end)| reach(variable, end.min(0))).collect();
-    cone.upper = problem.upper.iter().enumerate().map(|(variable, &end)| reach(variable, end.max(0))).collect();
+    cone.lower =
+        problem.lower.iter().enumerate().map(|(variable, &end)| reach(variable, end.min(0))).collect::<Vec<_>>().into();
+    cone.upper =
+        problem.upper.iter().enumerate().map(|(variable, &end)| reach(variable, end.max(0))).collect::<Vec<_>>().into();
     let (mut rows, side) = (Rows::default(), |side: i128| if side.abs() == UNLIMITED { side } else { 0 });
     problem.rows().for_each(|row| rows.push(row.terms(), side(row.low), side(row.high), row.rule));
     cone.add_rows(rows);

@@ -8,7 +8,7 @@ use super::helpers::HelperRows;
 use super::hints::Hints;
 use super::problem::Block;
 use super::{Problem, domain};
-use crate::model::{Linear, Logic, Model, Rows, Score, UNLIMITED};
+use crate::model::{Linear, Logic, Model, Rows, Score, Shared, UNLIMITED};
 
 /// The problem of finding any valid plan.
 pub(crate) fn lower(model: &Arc<Model>) -> Problem {
@@ -60,7 +60,7 @@ fn lower_with(model: &Model, linear: Arc<Rows>, keeps: impl Fn(u32) -> bool, var
 
 fn lower_within(
     model: &Model,
-    upper: Vec<i64>,
+    upper: Shared<i64>,
     linear: Arc<Rows>,
     keeps: &impl Fn(u32) -> bool,
     varied: &Linear,
@@ -68,7 +68,7 @@ fn lower_within(
     let count = model.option_count();
     let denominators = Arc::new(denominator_rows(model, &linear, keeps));
     let mut problem = Problem {
-        lower: vec![0; count],
+        lower: vec![0; count].into(),
         upper,
         options: count,
         blocks: [linear, denominators].map(|rows| Block { rows, is_logic: false }).into(),

@@ -108,7 +108,7 @@ impl Prepared {
             && self.problem.admits(&self.problem.lower)
         {
             // Taking as little as can be is often valid, and a stopped run should have something to show.
-            let least = Found { counts: self.problem.lower.clone(), value: self.problem.value(&self.problem.lower) };
+            let least = Found { counts: self.problem.lower.to_vec(), value: self.problem.value(&self.problem.lower) };
             answer = Answer {
                 is_numeric: answer.is_numeric,
                 handover: answer.handover,

@@ -78,7 +78,7 @@ fn guess(space: &Problem, levels: &[Linear], length: usize) -> (Problem, usize, 
         }
         (guessed, settled) = (guessed + usize::from(!changes.is_empty()), settled + 1);
     }
-    (Problem { lower: domain.lower, upper: domain.upper, ..space.clone() }, guessed, settled)
+    (Problem { lower: domain.lower.into(), upper: domain.upper.into(), ..space.clone() }, guessed, settled)
 }
 
 /// Makes `trial` the space with a gain that ranks its first levels. Returns how many, and what would beat the plan.

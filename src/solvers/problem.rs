@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::hints::Hints;
-use crate::model::{Linear, Queues, Row, Rows, UNLIMITED};
+use crate::model::{Linear, Queues, Row, Rows, Shared, UNLIMITED};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
-    pub lower: Vec<i64>,
-    pub upper: Vec<i64>,
+    pub lower: Shared<i64>,
+    pub upper: Shared<i64>,
     /// The variables below this are options. The rest are helpers, which never tell two plans apart.
     pub options: usize,
     /// Rows are shared in blocks, so that narrowing a large problem copies none of them.
@@ -48,8 +48,8 @@ pub(super) struct LiveRow<'a> {
 
 impl Problem {
     pub(super) fn from_parts(upper: Vec<i64>, options: usize, rows: Rows, gain: Vec<i128>) -> Problem {
-        let mut problem =
-            Problem { lower: vec![0; upper.len()], upper, options, gain: Arc::new(gain), ..Problem::default() };
+        let (lower, upper) = (vec![0; upper.len()].into(), upper.into());
+        let mut problem = Problem { lower, upper, options, gain: Arc::new(gain), ..Problem::default() };
         problem.add_rows(rows);
         problem
     }

@@ -92,7 +92,7 @@ impl Terrain {
         let limits =
             |row: &Row| Limits { low: side(row.low), high: side(row.high), slacks: [None; 2], peak: None, unit: 1.0 };
         let mut terrain = Terrain {
-            upper: problem.upper.clone(),
+            upper: problem.upper.to_vec(),
             costs: problem.gain.iter().map(|&gain| -to_float(gain)).collect(),
             roles: Vec::new(),
             columns: Lists::grouped(problem.len(), || (0..).zip(&rows).flat_map(entries)),

@@ -84,7 +84,7 @@ fn counts<const SIDES: usize>(
     priced: &Priced<SIDES>,
     swaps: &[u32],
 ) -> Vec<i64> {
-    let mut counts = problem.lower.clone();
+    let mut counts = problem.lower.to_vec();
     let swapped =
         swaps.iter().map(|&swap| priced.swaps.items()[swap as usize]).flat_map(|swap| [(swap.from, -1), (swap.to, 1)]);
     for (choice, sign) in priced.base.iter().map(|&choice| (choice, 1)).chain(swapped) {

@@ -36,7 +36,8 @@ pub(super) fn narrow(problem: &mut Problem, cutoff: i128, budget: Budget) {
     let Some(mut reduced) = presolve(problem.clone(), true, budget) else { return };
     let mut search = Search::new(std::mem::take(&mut reduced.problem), super::shifted(cutoff, reduced.offset), budget);
     if search.problem.len() == 0 || search.bound().is_some() {
-        (problem.lower, problem.upper) = (reduced.expand(&search.domain.lower), reduced.expand(&search.domain.upper));
+        (problem.lower, problem.upper) =
+            (reduced.expand(&search.domain.lower).into(), reduced.expand(&search.domain.upper).into());
     }
 }
 

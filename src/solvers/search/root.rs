@@ -24,7 +24,7 @@ pub(in crate::solvers) fn solve(problem: Problem, cutoff: i128, mut effort: Effo
         TreeEnd::Stopped { bound } => Answer::stopped(search.best, bound),
         TreeEnd::WorthRestarting => {
             let Search { mut problem, best, cutoff, incumbent, .. } = { search };
-            (problem.lower, problem.upper) = (root.lower.clone(), root.upper.clone());
+            (problem.lower, problem.upper) = (root.lower.clone().into(), root.upper.clone().into());
             root.narrowings(cutoff).for_each(|change| problem.narrow(change.variable, change.lower, change.upper));
             problem.hints.start = incumbent.map(Into::into);
             let so_far = best.as_ref().map(|best| best.value);
