@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Compiler;
-use super::conditions::Condition;
+use super::condition::Condition;
 use super::evaluate::Context;
 use super::formula::Formula;
 use super::scalars::SIGNATURES;

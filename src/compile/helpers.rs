@@ -3,7 +3,7 @@
 use num_integer::Integer;
 
 use super::Compiler;
-use super::conditions::Condition;
+use super::condition::Condition;
 use super::formula::Formula;
 use crate::base::{Result, Span};
 use crate::model::{Definition, LARGEST_HELPER, Linear, MAX_MAGNITUDE, Number, helper_end};

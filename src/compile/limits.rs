@@ -1,7 +1,7 @@
 //! `resource` and `choose`: limits on a total and on a count.
 
 use super::Compiler;
-use super::conditions::Comparison;
+use super::comparisons::Comparison;
 use super::formula::Formula;
 use super::value::Value;
 use crate::base::{Result, Span};

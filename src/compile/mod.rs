@@ -2,40 +2,52 @@
 //!
 //! The statements run twice: first to declare options and resources, then to state rules and objectives. That is
 //! how a rule sees options declared below it. Rules that may bend are stated between the two.
+//!
+//! No file imports from a later group. The methods of [`Compiler`] do call each other, as the grammar's rules do.
 
-mod attributes;
-mod bends;
-mod conditions;
-mod constants;
-mod dates;
-mod declare;
-mod evaluate;
+// Values.
+mod condition;
 mod formula;
-mod functions;
-mod groups;
+mod value;
+
+// Names in scope, and working on values.
+mod arithmetic;
+mod coercions;
+mod dates;
+mod evaluate;
 mod helpers;
+mod powers;
+mod scope;
+
+// Kinds of expression, and what all rules share.
+mod attributes;
+mod comparisons;
+mod constants;
 mod index;
-mod limits;
-mod lookups;
 mod loops;
 mod named;
 mod names;
-mod needs;
-mod objectives;
-mod powers;
 mod quantities;
-mod query;
 mod readings;
-mod require;
 mod rules;
 mod scalars;
-mod scope;
+mod totals;
+mod unknown;
+
+// Statements, and the expressions that take a selection or a table.
+mod bends;
+mod declare;
+mod functions;
+mod groups;
+mod limits;
+mod lookups;
+mod needs;
+mod objectives;
+mod query;
+mod require;
 mod select;
 mod show;
 mod tables;
-mod totals;
-mod unknown;
-mod value;
 mod warnings;
 
 use std::path::PathBuf;

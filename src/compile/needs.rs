@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Compiler;
-use super::conditions::Condition;
+use super::condition::Condition;
 use super::evaluate::Context;
 use crate::base::Result;
 use crate::model::Logic;

@@ -3,7 +3,8 @@
 use num_integer::Integer;
 
 use super::Compiler;
-use super::conditions::{Comparison, Condition};
+use super::comparisons::Comparison;
+use super::condition::Condition;
 use super::rules::Keeping;
 use super::value::Value;
 use crate::base::{Result, Span};

@@ -1,7 +1,7 @@
 //! Functions over options: `count(SELECTION)`, and `sum`, `mean`, `max` and `min` with `of`.
 
 use super::Compiler;
-use super::conditions::Condition;
+use super::condition::Condition;
 use super::evaluate::Context;
 use super::formula::Formula;
 use super::value::Value;

@@ -97,7 +97,7 @@ pub(super) static COMMANDS: [Command; 30] = [
     command("undo", "", Takes::Nothing, "Take back the last change", actions::undo),
     command("reset", "", Takes::Nothing, "Start from nothing", actions::reset),
     command("json", "on|off", Takes::Word(&["on", "off"]), "Print results as JSON, or as text", actions::json),
-    command("help", "[TOPIC]", Takes::Topic, "Show this, or an example", help::help),
+    command("help", "[TOPIC]", Takes::Topic, "Show this, or an example", show_help),
     command("quit", "", Takes::Nothing, "Leave; so does Ctrl-D", actions::quit),
 ];
 
@@ -140,4 +140,11 @@ pub(super) fn run(session: &mut Session, line: &str) -> Result<()> {
         }
         None => (command.run)(session, argument),
     }
+}
+
+fn show_help(session: &mut Session, topic: &str) -> Result<()> {
+    let line = |command: &Command| (command.name, format!("  {:<26}{}\n", command.usage(), command.summary));
+    // A short form, such as `:q`, stands for its command.
+    let topic = find(topic.trim_start_matches(':')).map_or(topic, |command| command.name);
+    help::help(session, topic, &COMMANDS.iter().map(line).collect::<Vec<_>>())
 }

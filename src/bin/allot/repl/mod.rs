@@ -1,16 +1,16 @@
 //! The REPL: reading entries from a terminal or a pipe, and telling commands, statements and expressions apart.
 //!
-//! Each file uses only those listed before it, except that `:help` lists the table of commands.
+//! Each file uses only those listed before it.
 
 mod session;
 
 mod files;
 
 mod actions;
+mod help;
 mod show;
 
 mod commands;
-mod help;
 
 mod editor;
 

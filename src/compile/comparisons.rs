@@ -1,71 +1,13 @@
 //! Conditions that depend on the plan: comparisons and options, joined by `and`, `or` and `not`, and the `if` on them.
 
 use super::Compiler;
+use super::condition::Condition;
 use super::evaluate::Context;
 use super::formula::Formula;
 use super::value::Value;
 use crate::base::{Result, Span};
 use crate::model::{Linear, Number};
 use crate::syntax::{Comparator, Expr, ExprKind, Operator, Reference};
-
-#[derive(Clone, Debug)]
-pub(super) enum Condition {
-    Fact(bool),
-    /// This whole term is at least 0.
-    Holds(Linear),
-    /// Two or more parts, and no facts among them.
-    Joined {
-        all: bool,
-        parts: Vec<Condition>,
-    },
-}
-
-impl Condition {
-    pub fn taken(option: u32) -> Condition {
-        Condition::Holds(Linear { constant: -1, ..Linear::count(vec![option]) })
-    }
-
-    pub fn joined(all: bool, conditions: impl IntoIterator<Item = Condition>) -> Condition {
-        let mut parts = Vec::new();
-        for condition in conditions {
-            match condition {
-                Condition::Fact(truth) if truth == all => {}
-                Condition::Fact(truth) => return Condition::Fact(truth),
-                Condition::Joined { all: same, parts: inner } if same == all => parts.extend(inner),
-                other => parts.push(other),
-            }
-        }
-        match parts.len() {
-            0 => Condition::Fact(all),
-            1 => parts.remove(0),
-            _ => Condition::Joined { all, parts },
-        }
-    }
-
-    pub fn negated(self) -> Condition {
-        match self {
-            Condition::Fact(truth) => Condition::Fact(!truth),
-            Condition::Holds(term) => Condition::Holds(term.affine(-1, -1)),
-            Condition::Joined { all, parts } => {
-                Condition::Joined { all: !all, parts: parts.into_iter().map(Condition::negated).collect() }
-            }
-        }
-    }
-
-    pub fn size(&self) -> usize {
-        match self {
-            Condition::Fact(_) => 1,
-            Condition::Holds(term) => term.options.len() + 4,
-            Condition::Joined { parts, .. } => parts.iter().map(Condition::size).sum(),
-        }
-    }
-}
-
-impl From<Condition> for Value {
-    fn from(condition: Condition) -> Value {
-        if let Condition::Fact(truth) = condition { Value::Truth(truth) } else { Formula::Condition(condition).into() }
-    }
-}
 
 impl<'a> Compiler<'a> {
     /// What can be read as data is, so a constant here may share its name with an attribute.
