@@ -107,7 +107,8 @@ impl<'a> Document<'a> {
 
     /// The first plan, for reading.
     pub fn listings(&self) -> Vec<View> {
-        let listings = |plan: &Plan| listing::taken(plan, plan.choice().iter(), usize::MAX);
-        self.plans.first().map(listings).unwrap_or_default().into_iter().map(|listing| listing.view).collect()
+        let listings =
+            self.plans.iter().take(1).flat_map(|plan| listing::taken(plan, plan.choice().iter(), usize::MAX));
+        listings.map(|listing| listing.view()).collect()
     }
 }

@@ -1,8 +1,10 @@
 //! Options with their attributes, as tables.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::model::{Atom, Model, Number, Shown, fold_name};
 use crate::outcome::{Cell, Plan, Stretch, View};
@@ -60,94 +62,134 @@ fn stretches(plan: &Plan) -> HashMap<u32, Stretch> {
     plan.stretches().into_iter().map(|stretch| (stretch.option, stretch)).collect()
 }
 
-/// Options and their counts, with rows for the first `most`. A count of 0 shows the option as it is declared.
-fn table(model: &Model, all: &[(u32, i64)], key_attributes: &[u32], most: usize, has_total: bool) -> View {
-    let (shown, mut view) = (&all[..all.len().min(most)], View::default());
-    let mut attributes = attributes_of(model, shown.iter().map(|&(option, _)| option), true);
-    let is_keyed = |attribute: &u32| !model.attributes.keys(*attribute).is_empty();
-    let folds_keyed = attributes.iter().filter(|attribute| is_keyed(attribute)).count() > MOST_SPARSE_COLUMNS;
-    attributes.retain(|attribute| !(folds_keyed && is_keyed(attribute)));
-    let attributes = if has_total { narrowed(model, shown, attributes) } else { attributes };
-    let columns: Vec<(u32, bool)> = attributes.into_iter().map(|it| (it, model.totalled.contains(&it))).collect();
-    let quantity = |&(option, count): &(u32, i64)| if count == 0 { Number::ONE } else { model.quantity(option, count) };
-    let has_counts = all.iter().any(|row| quantity(row) != Number::ONE);
-    view.add_names(key_attributes.is_empty().then_some("option"));
-    view.add_names(key_attributes.iter().map(|&attribute| model.attribute_name(attribute)));
-    let lead = view.columns.len();
-    view.add_amounts(has_counts.then_some("count"));
-    for &(attribute, is_amount) in &columns {
-        view.columns.push(model.attribute_name(attribute));
-        view.are_amounts.push(is_amount);
+/// A table of options and their counts. Its rows are made as they are needed, since there may be a million.
+pub(super) struct Listing<'a> {
+    /// The title and the headings, with no rows.
+    pub head: View,
+    model: &'a Model,
+    /// A count of 0 shows the option as it is declared.
+    all: Vec<(u32, i64)>,
+    shown: usize,
+    key_columns: usize,
+    has_counts: bool,
+    /// Each attribute, and whether it is added up.
+    columns: Vec<(u32, bool)>,
+    folds_keyed: bool,
+    stretches: Option<Rc<HashMap<u32, Stretch>>>,
+}
+
+impl<'a> Listing<'a> {
+    /// With rows for the first `most`.
+    fn new(model: &'a Model, all: Vec<(u32, i64)>, keys: &[u32], most: usize, is_narrowed: bool) -> Listing<'a> {
+        let (shown, mut head) = (&all[..all.len().min(most)], View::default());
+        let mut attributes = attributes_of(model, shown.iter().map(|&(option, _)| option), true);
+        let folds_keyed = attributes.iter().filter(|&&it| is_keyed(model, it)).count() > MOST_SPARSE_COLUMNS;
+        attributes.retain(|&attribute| !(folds_keyed && is_keyed(model, attribute)));
+        let attributes = if is_narrowed { narrowed(model, shown, attributes) } else { attributes };
+        let columns: Vec<(u32, bool)> = attributes.into_iter().map(|it| (it, model.totalled.contains(&it))).collect();
+        let has_counts = all.iter().any(|&row| quantity(model, row) != Number::ONE);
+        head.add_names(keys.is_empty().then_some("option"));
+        head.add_names(keys.iter().map(|&attribute| model.attribute_name(attribute)));
+        head.add_amounts(has_counts.then_some("count"));
+        for &(attribute, is_amount) in &columns {
+            head.columns.push(model.attribute_name(attribute));
+            head.are_amounts.push(is_amount);
+        }
+        head.add_names(folds_keyed.then_some("also"));
+        let (shown, key_columns) = (shown.len(), keys.len());
+        Listing { head, model, all, shown, key_columns, has_counts, columns, folds_keyed, stretches: None }
     }
-    view.add_names(folds_keyed.then_some("also"));
-    let line_total =
-        |row: &(u32, i64), attribute| model.pool.amount(model.value(row.0, attribute)?)?.times(quantity(row));
-    for row @ &(option, _) in shown {
-        let mut cells: Vec<Cell> = match key_attributes {
-            [] => vec![Cell::Text(model.option_name(option))],
-            _ => model.options.keys(option).iter().map(|&key| Cell::of(model, key)).collect(),
-        };
-        cells.extend(has_counts.then(|| Cell::Number(quantity(row))));
-        cells.extend(columns.iter().map(
-            |&(attribute, is_amount)| match is_amount.then(|| line_total(row, attribute)) {
-                Some(Some(amount)) => Cell::Number(amount),
-                _ => Cell::of(model, model.value(option, attribute).unwrap_or(Atom::BLANK)),
-            },
-        ));
-        if folds_keyed {
-            let keyed = model.values.of(option).filter(|(attribute, _)| is_keyed(attribute));
+
+    /// How many options it has, and how many of those get a row.
+    pub fn sizes(&self) -> (usize, usize) {
+        (self.all.len(), self.shown)
+    }
+
+    fn line_total(&self, row: (u32, i64), attribute: u32) -> Option<Number> {
+        self.model.pool.amount(self.model.value(row.0, attribute)?)?.times(quantity(self.model, row))
+    }
+
+    fn row(&self, row @ (option, _): (u32, i64)) -> Vec<Cell> {
+        let (model, mut cells) = (self.model, Vec::with_capacity(self.head.columns.len()));
+        match self.key_columns {
+            0 => cells.push(Cell::Text(model.option_name(option))),
+            _ => cells.extend(model.options.keys(option).iter().map(|&key| Cell::of(model, key))),
+        }
+        cells.extend(self.has_counts.then(|| Cell::Number(quantity(model, row))));
+        for &(attribute, is_amount) in &self.columns {
+            let as_declared = || Cell::of(model, model.value(option, attribute).unwrap_or(Atom::BLANK));
+            let total = is_amount.then(|| self.line_total(row, attribute)).flatten();
+            cells.push(total.map_or_else(as_declared, Cell::Number));
+        }
+        if self.folds_keyed {
+            let keyed = model.values.of(option).filter(|&(attribute, _)| is_keyed(model, attribute));
             let pair = |(attribute, value)| format!("{}: {}", model.attribute_name(attribute), model.pool.plain(value));
             cells.push(Cell::Text(keyed.map(pair).collect::<Vec<_>>().join(", ")));
         }
-        view.rows.push(cells);
+        cells.extend(self.stretches.iter().flat_map(|stretches| timing(model, stretches.get(&option))));
+        cells
     }
-    view.has_total = has_total && columns.iter().any(|&(_, is_amount)| is_amount) && (all.len() > 1 || has_counts);
-    if view.has_total {
+
+    fn total(&self) -> Vec<Cell> {
         let total = |&(attribute, is_amount): &(u32, bool)| {
-            let mut holders = all.iter().filter(|row| model.value(row.0, attribute).is_some());
-            is_amount.then(|| holders.try_fold(Number::ZERO, |sum, row| sum.plus(line_total(row, attribute)?)))?
+            let mut holders = self.all.iter().filter(|row| self.model.value(row.0, attribute).is_some());
+            is_amount.then(|| holders.try_fold(Number::ZERO, |sum, &row| sum.plus(self.line_total(row, attribute)?)))?
         };
-        let mut cells = vec![Cell::text(if shown.len() < all.len() { "total of all" } else { "total" })];
-        cells.resize(lead, Cell::Empty);
-        cells.extend(
-            has_counts.then(|| Cell::amount(all.iter().try_fold(Number::ZERO, |sum, row| sum.plus(quantity(row))))),
-        );
-        cells.extend(columns.iter().map(total).map(Cell::amount).chain(folds_keyed.then_some(Cell::Empty)));
-        view.rows.push(cells);
+        let count = || self.all.iter().try_fold(Number::ZERO, |sum, &row| sum.plus(quantity(self.model, row)));
+        let mut cells = vec![Cell::text(if self.shown < self.all.len() { "total of all" } else { "total" })];
+        cells.resize(self.key_columns.max(1), Cell::Empty);
+        cells.extend(self.has_counts.then(|| Cell::amount(count())));
+        cells.extend(self.columns.iter().map(total).map(Cell::amount));
+        cells.resize(self.head.columns.len(), Cell::Empty);
+        cells
     }
-    view
+
+    pub fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
+        self.all[..self.shown].iter().map(|&row| self.row(row)).chain(self.head.has_total.then(|| self.total()))
+    }
+
+    pub fn view(&self) -> View {
+        View { rows: self.rows().collect(), ..self.head.clone() }
+    }
 }
 
-/// A table of options, and how many it would have if none were left out.
-pub(super) struct Listing {
-    pub view: View,
-    pub options: usize,
-    /// How many columns come before those on queues.
-    pub untimed_columns: usize,
+fn is_keyed(model: &Model, attribute: u32) -> bool {
+    !model.attributes.keys(attribute).is_empty()
+}
+
+fn quantity(model: &Model, (option, count): (u32, i64)) -> Number {
+    if count == 0 { Number::ONE } else { model.quantity(option, count) }
 }
 
 /// A family's name, and the attributes that hold its keys.
 type NamedFamily<'a> = (Atom, &'a [u32]);
 
-/// These options of a plan. A family with several named keys has a table of its own, and the rest share one.
-pub(super) fn taken(plan: &Plan, options: impl Iterator<Item = (u32, i64)>, most: usize) -> Vec<Listing> {
-    let (model, stretches, mut families) = (plan.model(), stretches(plan), IndexMap::<_, Vec<_>>::new());
+/// A family with several named keys has a table of its own, and the rest share one.
+pub(super) fn by_family(model: &Model, options: impl Iterator<Item = (u32, i64)>, most: usize) -> Vec<Listing<'_>> {
+    let mut families = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
     for row @ (option, _) in options {
         let named = Some(model.named_keys(option)).filter(|named| named.len() > 1);
         families.entry(named.map(|named| (model.options.head(option), named))).or_default().push(row);
     }
     let listing = |(family, all): (Option<NamedFamily>, Vec<(u32, i64)>)| {
-        let mut view = table(model, &all, family.map_or(&[], |(_, named)| named), most, true);
-        view.title = family.map(|(name, _)| model.pool.plain(name)).unwrap_or_default();
-        let untimed_columns = view.columns.len();
-        if all.iter().any(|(option, _)| stretches.contains_key(option)) {
-            view.add_amounts(TIMING);
-            let timings = all.iter().take(most).map(|(option, _)| stretches.get(option)).chain([None]);
-            view.rows.iter_mut().zip(timings).for_each(|(cells, own)| cells.extend(timing(model, own)));
-        }
-        Listing { view, options: all.len(), untimed_columns }
+        let mut listing = Listing::new(model, all, family.map_or(&[], |(_, named)| named), most, true);
+        listing.head.title = family.map(|(name, _)| model.pool.plain(name)).unwrap_or_default();
+        listing
     };
     families.into_iter().map(listing).collect()
+}
+
+/// These options of a plan, with their totals and their times in queues.
+pub(super) fn taken(plan: &Plan, options: impl Iterator<Item = (u32, i64)>, most: usize) -> Vec<Listing<'_>> {
+    let (mut listings, stretches) = (by_family(plan.model(), options, most), Rc::new(stretches(plan)));
+    for own in &mut listings {
+        own.head.has_total = own.columns.iter().any(|column| column.1) && (own.all.len() > 1 || own.has_counts);
+        if own.all.iter().any(|(option, _)| stretches.contains_key(option)) {
+            own.head.add_amounts(TIMING);
+            own.stretches = Some(stretches.clone());
+        }
+    }
+    listings
 }
 
 /// The options that a plan takes and none of its views shows.
@@ -158,7 +200,7 @@ pub(super) fn outside_views(plan: &Plan) -> impl Iterator<Item = (u32, i64)> + '
 
 /// The first `most` of these options as they are declared.
 pub(super) fn declared(model: &Model, members: &[u32], most: usize) -> View {
-    let mut view = table(model, &members.iter().map(|&option| (option, 0)).collect::<Vec<_>>(), &[], most, false);
+    let mut view = Listing::new(model, members.iter().map(|&option| (option, 0)).collect(), &[], most, false).view();
     let queued =
         |option: u32| model.values.of(option).find(|(attribute, _)| model.queues.attributes.contains(attribute));
     let is_limited = members.iter().any(|&option| model.spell_most(option) != "1");

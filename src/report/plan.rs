@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthChar;
 use super::figures::{cell_text, figure, glossed};
 use super::findings::{self, job_label};
 use super::limits::{self, Limit};
-use super::listing::{self, Listing};
+use super::listing;
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use super::views;
@@ -59,10 +59,9 @@ pub(super) fn body(page: &mut Page, plan: &Plan) {
 }
 
 fn options(page: &mut Page, plan: &Plan, options: impl Iterator<Item = (u32, i64)>) {
-    for Listing { view, options, .. } in listing::taken(plan, options, page.style.room(views::ROWS_ON_TERMINAL)) {
+    for own in listing::taken(plan, options, page.style.room(views::ROWS_ON_TERMINAL)) {
         page.gap();
-        views::table(page, &view);
-        page.left_out(options, view.rows.len() - usize::from(view.has_total), "option");
+        views::listed(page, &own);
     }
 }
 

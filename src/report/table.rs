@@ -34,6 +34,10 @@ impl Table {
         table
     }
 
+    pub fn align(&mut self, column: usize, align: Align) {
+        self.columns[column].0 = align;
+    }
+
     pub fn cell(&mut self, text: &str) {
         let is_plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
         let text = if is_plain { text.into() } else { printable(text) };

@@ -108,16 +108,12 @@ fn alternatives(page: &mut Page, plans: &[Plan]) {
         page.toned(Tone::Strong, format!("No option is the same in all {} plans.", plans.len()));
     } else {
         page.toned(Tone::Strong, format!("All {} plans take:", plans.len()));
-        let listings = listing::taken(&plans[0], shared.iter().copied(), page.style.room(views::ROWS_ON_TERMINAL));
-        for (position, mut own) in listings.into_iter().enumerate() {
+        let listings = listing::by_family(model, shared.iter().copied(), page.style.room(views::ROWS_ON_TERMINAL));
+        for (position, own) in listings.iter().enumerate() {
             if position > 0 {
                 page.gap();
             }
-            // Times differ between the plans.
-            own.view.columns.truncate(own.untimed_columns);
-            own.view.rows.truncate(own.view.rows.len() - usize::from(std::mem::take(&mut own.view.has_total)));
-            views::table(page, &own.view);
-            page.left_out(own.options, own.view.rows.len(), "option");
+            views::listed(page, own);
         }
     }
     let are_tied = plans.iter().all(|plan| plan.scores() == plans[0].scores());

@@ -1,9 +1,11 @@
 //! Tables as text, within the size of a terminal.
 
+use std::borrow::Borrow;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::figures::cell_text;
-use super::listing;
+use super::listing::{self, Listing};
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use crate::model::Model;
@@ -21,23 +23,40 @@ pub(super) fn has_figures(view: &View, column: usize) -> bool {
     matches!(cells.find(|cell| **cell != Cell::Empty), Some(Cell::Number(_)))
 }
 
-fn panel(page: &mut Page, view: &View, rows: &[&Vec<Cell>], columns: &[usize]) {
-    let heading = |&column: &usize| {
-        (view.columns[column].clone(), if has_figures(view, column) { Align::Right } else { Align::Left })
-    };
+fn panel(page: &mut Page, view: &View, rows: impl Iterator<Item: Borrow<Vec<Cell>>>, columns: &[usize]) {
+    let heading = |&column: &usize| (view.columns[column].clone(), Align::Left);
     let mut table = Table::with_header(&columns.iter().map(heading).collect::<Vec<_>>());
-    for (row, &column) in rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
-        let is_gap = view.is_grid && row[column] == Cell::Empty;
-        table.cell(&if is_gap { "·".into() } else { cell_text(&row[column], view.are_amounts[column]) });
+    let mut is_aligned = vec![false; columns.len()];
+    for row in rows {
+        for (at, &column) in columns.iter().enumerate() {
+            let cell = &row.borrow()[column];
+            // A column's first filled cell says whether it holds figures.
+            if *cell != Cell::Empty && !std::mem::replace(&mut is_aligned[at], true) && matches!(cell, Cell::Number(_))
+            {
+                table.align(at, Align::Right);
+            }
+            let is_gap = view.is_grid && *cell == Cell::Empty;
+            table.cell(&if is_gap { "·".into() } else { cell_text(cell, view.are_amounts[column]) });
+        }
     }
     page.table(&table);
 }
 
-pub(super) fn table(page: &mut Page, view: &View) {
+fn titled(page: &mut Page, view: &View, rows: impl Iterator<Item: Borrow<Vec<Cell>>>) {
     if !view.title.is_empty() {
         page.toned(Tone::Strong, &view.title);
     }
-    panel(page, view, &view.rows.iter().collect::<Vec<_>>(), &(0..view.columns.len()).collect::<Vec<_>>());
+    panel(page, view, rows, &(0..view.columns.len()).collect::<Vec<_>>());
+}
+
+pub(super) fn table(page: &mut Page, view: &View) {
+    titled(page, view, view.rows.iter());
+}
+
+pub(super) fn listed(page: &mut Page, listing: &Listing) {
+    titled(page, &listing.head, listing.rows());
+    let (options, shown) = listing.sizes();
+    page.left_out(options, shown, "option");
 }
 
 /// What a `show` asks for.
@@ -67,7 +86,7 @@ pub(super) fn shown(page: &mut Page, view: &View) {
         if position > 0 {
             page.gap();
         }
-        panel(page, view, &rows, columns);
+        panel(page, view, rows.iter().copied(), columns);
     }
     page.left_out(body.len(), shown, "row");
     page.left_out(panels.iter().skip(MOST_PANELS).map(|columns| columns.len() - 1).sum(), 0, "column");
