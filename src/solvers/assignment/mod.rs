@@ -45,23 +45,24 @@ fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
 }
 
 pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer {
-    let mut counts = problem.best_ends();
-    let variables =
-        shape.jobs.items().iter().map(|edge| edge.variable as usize).filter(|&variable| variable != NO_INDEX as usize);
-    variables.for_each(|variable| counts[variable] = problem.upper[variable] - 1);
-    let plan = |paths: Box<Paths>, mut counts: Vec<i64>| {
-        paths.taken().for_each(|variable| counts[variable as usize] += 1);
+    // The paths are let go first, since they and the counts are the two largest things here.
+    let taken = |paths: Box<Paths>| paths.taken().collect::<Vec<_>>();
+    let plan = |taken: Vec<u32>| {
+        let mut counts = problem.best_ends();
+        let variables = shape.jobs.items().iter().map(|edge| edge.variable).filter(|&variable| variable != NO_INDEX);
+        variables.for_each(|variable| counts[variable as usize] = problem.upper[variable as usize] - 1);
+        taken.into_iter().for_each(|variable| counts[variable as usize] += 1);
         Found { value: problem.value(&counts), counts }
     };
     match run(problem, shape, budget) {
-        Run::Placed(paths) => Answer::proven(Some(plan(paths, counts))),
+        Run::Placed(paths) => Answer::proven(Some(plan(taken(paths)))),
         Run::Infeasible => Answer::proven(None),
         Run::Stopped(finished) => {
             let paths = Paths::new(problem, shape);
             let least_costs =
                 shape.jobs.iter().filter_map(|edges| edges.iter().map(|&edge| paths.least_cost(edge)).min());
-            let bound = problem.value(&counts) - least_costs.sum::<i128>();
-            Answer::stopped(finished.map(|paths| plan(paths, counts)), bound)
+            let bound = plan(Vec::new()).value - least_costs.sum::<i128>();
+            Answer::stopped(finished.map(taken).map(plan), bound)
         }
     }
 }
