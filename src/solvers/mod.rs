@@ -1,5 +1,4 @@
-//! The solvers, and the choice between them. They know only `model`, and recognise structure in its rows, so the
-//! way that a scenario is spelled makes no difference.
+//! The solvers, and the choice between them. They know only `model`, and recognise structure in its rows.
 
 mod answer;
 mod assignment;
@@ -12,6 +11,7 @@ mod general;
 mod helpers;
 mod hints;
 mod improve;
+mod keys;
 mod knapsack;
 mod lower;
 mod lp;

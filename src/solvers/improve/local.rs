@@ -4,10 +4,10 @@
 //!   in feasibility jump.
 //! - **Annealing** also counts the cost, and accepts a worse plan less and less often.
 
-use super::keys::Keys;
 use super::moves::{Moves, Push};
 use super::terrain::{Role, Terrain};
 use super::walk::{Effect, Walk, complete};
+use crate::solvers::keys::Keys;
 
 const BATCH: usize = 100;
 const BATCHES_PER_DEAL: u64 = 30;

@@ -2,7 +2,6 @@
 //!
 //! Mending, annealing and neighbourhood search take turns. A turn that has paid is longer the next time.
 
-mod keys;
 mod terrain;
 
 mod walk;
@@ -14,13 +13,13 @@ mod neighbourhoods;
 
 use std::time::Instant;
 
-use keys::Keys;
 use local::{LocalSearch, Manner};
 use neighbourhoods::Neighbourhoods;
 use terrain::Terrain;
 
 use super::answer::Found;
 use super::budget::QUANTUM;
+use super::keys::Keys;
 use super::{Budget, Problem};
 
 const FIRST_WORK_PER_TERM: u64 = 300;

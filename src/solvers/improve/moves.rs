@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::keys::Keys;
 use super::terrain::{Role, Terrain};
 use super::walk::Walk;
 use crate::solvers::NO_INDEX;
+use crate::solvers::keys::Keys;
 
 const MOST_AXES: usize = 4;
 const LONGEST_WINDOW: u32 = 8;

@@ -4,10 +4,10 @@
 
 use fastrand::Rng;
 
-use super::keys::Keys;
 use crate::model::{Lists, Row};
 use crate::solvers::answer::Found;
 use crate::solvers::budget::Meter;
+use crate::solvers::keys::Keys;
 use crate::solvers::search::{self, Effort};
 use crate::solvers::{Budget, Problem};
 
