@@ -58,10 +58,11 @@ impl Search<'_> {
             counts(variable) && self.problem.upper[variable] > 1
         };
         // Rounding such an amount settles more than any split below it could.
-        if candidates.iter().any(is_amount)
-            && variables.clone().filter(|&variable| counts(variable)).nth(FEW_AMOUNTS).is_none()
-        {
-            candidates.retain(is_amount);
+        let amounts = variables.clone().filter(|&variable| counts(variable)).take(FEW_AMOUNTS + 1).count();
+        if amounts <= FEW_AMOUNTS && candidates.iter().any(is_amount) {
+            // A lone amount is rounded by the bound itself, and its fraction is all that steers the other splits.
+            let wants_amount = amounts > 1 || candidates.len() == 1;
+            candidates.retain(|candidate| is_amount(candidate) == wants_amount);
         }
         candidates.sort_by(|a, b| merit(b.0).total_cmp(&merit(a.0)));
         let (mut best, mut fruitless) = (None::<([f64; 2], [Branch; 2])>, 0);
