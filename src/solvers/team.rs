@@ -63,7 +63,7 @@ pub(super) fn solve(problem: Problem, cutoff: i128, effort: Effort, budget: Budg
             is_unsent: Cell::new(false),
             is_unheard: Cell::new(false),
         };
-        let (trade, news) = (|| team.trade(), || team.is_unheard.take().then(|| team.best.borrow().clone())?);
+        let (trade, news) = (|| team.trade(), || team.news());
         let teller = |counts: &[i64]| team.note(Found { value: problem.value(counts), counts: counts.to_vec() });
         let watcher = |_, bound: i128| team.report(bound);
         let meter = Meter::new(Some(&trade));
@@ -85,6 +85,12 @@ impl Drop for Team<'_, '_> {
 impl<'env> Team<'_, 'env> {
     fn value(&self) -> Option<i128> {
         self.best.borrow().as_ref().map(|best| best.value)
+    }
+
+    /// A plan that meets the bound is said to be worth all there is, so that the search wants nothing more.
+    fn news(&self) -> Option<Found> {
+        let best = self.is_unheard.take().then(|| self.best.borrow().clone())??;
+        Some(if best.value < self.bound.get() { best } else { Found { value: self.problem.loose_bound(), ..best } })
     }
 
     fn report(&self, bound: i128) {

@@ -142,10 +142,10 @@ impl Relaxation {
         }
     }
 
-    /// Starts from another relaxation's basis. `old_row` gives each row's number there, if it has one.
+    /// Starts from another relaxation's basis, whose variables are the first ones here. `old_row` gives each row's number there, if it has one.
     pub fn start_from(&mut self, other: &Relaxation, old_row: impl Fn(usize) -> Option<usize>) {
         let variables = self.gain.len();
-        let structurals = (0..variables).filter(|&variable| other.simplex.state.is_basic[variable]);
+        let structurals = (0..other.gain.len()).filter(|&variable| other.simplex.state.is_basic[variable]);
         let slacks = (0..self.rows.len())
             .filter(|&row| old_row(row).is_none_or(|old| !other.binds(old)))
             .map(|row| variables + row);
@@ -189,6 +189,11 @@ impl Relaxation {
     /// What one more unit of room in a row would gain, approximately.
     pub fn multiplier(&self, row: usize) -> f64 {
         self.simplex.state.reduced_costs[self.gain.len() + row] * self.row_scales[row] * self.cost_unit
+    }
+
+    /// The same, and exactly 0 for a row that does not bind.
+    pub fn price(&self, row: usize) -> f64 {
+        if self.binds(row) { self.multiplier(row) } else { 0.0 }
     }
 
     fn objective_limit(&self, cutoff: i128) -> f64 {
@@ -243,8 +248,7 @@ impl Relaxation {
     fn certify(&mut self, lower: &[i64], upper: &[i64], with_gain: bool) {
         let mut certificate = std::mem::take(&mut self.certificate);
         let proposal = |row: usize| match with_gain {
-            true if self.binds(row) => self.multiplier(row),
-            true => 0.0,
+            true => self.price(row),
             // The duals would move against the ray, without end.
             false => -self.simplex.ray[row] * self.row_scales[row],
         };

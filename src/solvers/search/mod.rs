@@ -6,6 +6,7 @@
 
 mod branching;
 mod cuts;
+mod decomposition;
 mod heuristics;
 mod list;
 mod probing;

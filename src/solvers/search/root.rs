@@ -1,5 +1,6 @@
 //! The work before any branching: a first plan, cuts, and starting again on a smaller problem when much is fixed.
 
+use super::decomposition::Blocks;
 use super::probing::{self, Implications};
 use super::state::{Effort, Search};
 use super::tree::{self, RootBound, TreeEnd};
@@ -17,25 +18,40 @@ pub(in crate::solvers) fn solve(problem: Problem, cutoff: i128, mut effort: Effo
         return Answer::proven(None);
     }
     search.dive_to_least();
+    let is_undecided = effort.is_thorough && !effort.is_decomposed;
+    let blocks = is_undecided.then(|| Blocks::find(&search.problem)).flatten();
+    let may_wait = blocks.as_ref().is_some_and(Blocks::are_rigid) && budget.work() <= tree::LONG_WORK;
+    effort.is_decomposed |= is_undecided && !may_wait;
+    if let Some(blocks) = blocks.filter(|_| !may_wait) {
+        let Some(rows) = search.decompose(&blocks) else { return Answer::proven(search.best) };
+        let bound = search.problem.loose_bound();
+        search.problem.add_rows(rows);
+        return search.restart(bound, effort);
+    }
     let Some(root) = search.prepare(effort) else { return Answer::proven(search.best) };
-    let bound = root.certificate.bound();
     match tree::explore(&mut search, &root, &mut effort) {
         TreeEnd::Exhausted => Answer::proven(search.best),
         TreeEnd::Stopped { bound } => Answer::stopped(search.best, bound),
         TreeEnd::WorthRestarting => {
-            let Search { mut problem, best, cutoff, incumbent, .. } = { search };
+            let problem = &mut search.problem;
             (problem.lower, problem.upper) = (root.lower.clone().into(), root.upper.clone().into());
-            root.narrowings(cutoff).for_each(|change| problem.narrow(change.variable, change.lower, change.upper));
-            problem.hints.start = incumbent.map(Into::into);
-            let so_far = best.as_ref().map(|best| best.value);
-            let relay = |better: Option<i128>, own: i128| budget.report(better.or(so_far), own.min(bound));
-            super::solve(problem, cutoff, effort, Budget { watcher: Some(&relay), ..budget })
-                .after(Answer::stopped(best, bound))
+            root.narrowings(search.cutoff).for_each(|it| problem.narrow(it.variable, it.lower, it.upper));
+            search.restart(root.certificate.bound(), effort)
         }
     }
 }
 
 impl Search<'_> {
+    /// Presolves the problem as it now is, and starts again.
+    fn restart(self, bound: i128, effort: Effort) -> Answer {
+        let Search { mut problem, best, cutoff, incumbent, budget, .. } = { self };
+        problem.hints.start = incumbent.map(Into::into);
+        let so_far = best.as_ref().map(|best| best.value);
+        let relay = |better: Option<i128>, own: i128| budget.report(better.or(so_far), own.min(bound));
+        super::solve(problem, cutoff, effort, Budget { watcher: Some(&relay), ..budget })
+            .after(Answer::stopped(best, bound))
+    }
+
     /// `None` if nothing better than the best plan is left.
     fn prepare(&mut self, effort: Effort) -> Option<RootBound> {
         let implications =

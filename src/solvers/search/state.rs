@@ -18,17 +18,19 @@ pub(in crate::solvers) struct Effort {
     pub is_main: bool,
     /// Whether it probes, and tries every family of cuts. A main search starts again so once it has taken long.
     pub is_thorough: bool,
+    /// Whether it is done with blocks, which a thorough search tries once.
+    pub is_decomposed: bool,
 }
 
 impl Effort {
     pub const FULL: Effort = Effort::main(u64::MAX);
 
     pub const fn main(nodes: u64) -> Effort {
-        Effort { nodes, is_main: true, is_thorough: false }
+        Effort { nodes, is_main: true, is_thorough: false, is_decomposed: false }
     }
 
     pub const fn light(nodes: u64) -> Effort {
-        Effort { nodes, is_main: false, is_thorough: false }
+        Effort { nodes, is_main: false, is_thorough: false, is_decomposed: false }
     }
 }
 
@@ -84,7 +86,7 @@ impl<'a> Search<'a> {
     }
 
     /// Takes in a plan that was found elsewhere.
-    fn hear_news(&mut self) {
+    pub fn hear_news(&mut self) {
         if let Some(found) = self.budget.news.and_then(|news| news()).filter(|found| found.value >= self.cutoff) {
             self.raise_cutoff(found.value + 1);
             self.incumbent = Some(found.counts);

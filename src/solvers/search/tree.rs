@@ -21,6 +21,8 @@ const NODES_BETWEEN_DIVES: u64 = 64;
 const NODES_BETWEEN_RINS: u64 = 100;
 /// After this much work, the model is not an easy one, and is worth a thorough start.
 const QUICK_WORK: u64 = 400_000_000;
+/// After this much, even a decomposition that had to wait is worth a new start.
+pub(super) const LONG_WORK: u64 = 15_000_000_000;
 
 /// The bound at the root, kept so that each better plan can fix more variables.
 pub(super) struct RootBound {
@@ -125,6 +127,9 @@ pub(super) fn explore(search: &mut Search, root: &RootBound, effort: &mut Effort
         }
         if effort.is_main && !effort.is_thorough && effort.nodes > OLDEST_RESTART && search.budget.work() > QUICK_WORK {
             effort.is_thorough = true;
+            return TreeEnd::WorthRestarting;
+        }
+        if effort.is_thorough && !effort.is_decomposed && search.budget.work() > LONG_WORK {
             return TreeEnd::WorthRestarting;
         }
         let is_split = tree.process(search, node);
