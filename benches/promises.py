@@ -42,7 +42,7 @@ def compile_growth(allot: Allot, make: Maker) -> tuple[float, float]:
         )
         runs.append(
             min(
-                (allot.once("scenario.allot", "--json") for _ in range(3)),
+                (allot.once("scenario.allot", "--json") for _ in range(5)),
                 key=lambda run: run.json()["seconds"]["compile"],
             )
         )
