@@ -137,7 +137,6 @@ fn continues(last: &str) -> bool {
 }
 
 /// Whether more lines are needed to finish the text.
-#[cfg(feature = "cli")]
 pub(crate) fn is_unfinished(text: &str) -> bool {
     let (mut depth, mut last) = (0_isize, "");
     for token in tokens(text).filter(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::LineBreak)) {
