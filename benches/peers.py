@@ -60,9 +60,9 @@ class Program:
         seconds, status = clocked(lambda: solver.solve(model))
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Answer("CP-SAT", seconds, -float("inf"), status == cp_model.INFEASIBLE)
-        return Answer(
-            "CP-SAT", seconds, solver.objective_value, status == cp_model.OPTIMAL, solver.best_objective_bound
-        )
+        # The gains are whole, and CP-SAT's floats can be a hair off.
+        value, bound = round(solver.objective_value), round(solver.best_objective_bound)
+        return Answer("CP-SAT", seconds, value, status == cp_model.OPTIMAL, bound)
 
     def highs(self, limit: float) -> Answer:
         entries = [
