@@ -5,10 +5,12 @@
 //! No other plan can then be cheaper. The cost is O(jobs · edges · log) at worst, and near one pass in practice.
 
 mod paths;
+mod placement;
 mod shape;
 
 use paths::Paths;
-use shape::ANYWHERE;
+use placement::Placement;
+use shape::{ANYWHERE, Edge};
 pub(super) use shape::{Shape, recognise};
 
 use super::answer::{Answer, Found};
@@ -16,13 +18,16 @@ use super::{Budget, NO_INDEX, Problem};
 use crate::model::{Lists, NO_RULE, Rows};
 
 enum Run<'a> {
-    Placed(Box<Paths<'a>>),
+    Placed(&'a Placement),
     Infeasible,
     /// With a whole plan, if finishing it greedily gave one.
-    Stopped(Option<Box<Paths<'a>>>),
+    Stopped(Option<Placement>),
 }
 
 fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
+    if let Some(known) = shape.placement.get() {
+        return Run::Placed(known);
+    }
     let mut paths = Paths::new(problem, shape);
     let mut order: Vec<usize> = (0..shape.jobs.len()).collect();
     if !shape.ticks.is_empty() {
@@ -35,34 +40,35 @@ fn run<'a>(problem: &'a Problem, shape: &'a Shape, budget: Budget) -> Run<'a> {
     for (done, &job) in order.iter().enumerate() {
         if budget.is_spent() {
             let is_whole = order[done..].iter().all(|&job| paths.add_greedily(job)) && paths.meets_least_counts();
-            return Run::Stopped(is_whole.then(|| Box::new(paths)));
+            return Run::Stopped(is_whole.then(|| paths.placement()));
         }
         if !paths.add(job) {
             return Run::Infeasible;
         }
     }
-    if paths.meets_least_counts() { Run::Placed(Box::new(paths)) } else { Run::Infeasible }
+    if paths.meets_least_counts() {
+        Run::Placed(shape.placement.get_or_init(|| paths.placement()))
+    } else {
+        Run::Infeasible
+    }
 }
 
 pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer {
-    // The paths are let go first, since they and the counts are the two largest things here.
-    let taken = |paths: Box<Paths>| paths.taken().collect::<Vec<_>>();
-    let plan = |taken: Vec<u32>| {
+    let plan = |taken: &[u32]| {
         let mut counts = problem.best_ends();
         let variables = shape.jobs.items().iter().map(|edge| edge.variable).filter(|&variable| variable != NO_INDEX);
         variables.for_each(|variable| counts[variable as usize] = problem.upper[variable as usize] - 1);
-        taken.into_iter().for_each(|variable| counts[variable as usize] += 1);
+        taken.iter().for_each(|&variable| counts[variable as usize] += 1);
         Found { value: problem.value(&counts), counts }
     };
     match run(problem, shape, budget) {
-        Run::Placed(paths) => Answer::proven(Some(plan(taken(paths)))),
+        Run::Placed(placement) => Answer::proven(Some(plan(&placement.taken))),
         Run::Infeasible => Answer::proven(None),
         Run::Stopped(finished) => {
-            let paths = Paths::new(problem, shape);
-            let least_costs =
-                shape.jobs.iter().filter_map(|edges| edges.iter().map(|&edge| paths.least_cost(edge)).min());
-            let bound = plan(Vec::new()).value - least_costs.sum::<i128>();
-            Answer::stopped(finished.map(taken).map(plan), bound)
+            let least_cost = |&edge: &Edge| edge.cost(problem) + shape.cost_per_turn(problem, edge);
+            let least_costs = shape.jobs.iter().filter_map(|edges| edges.iter().map(least_cost).min());
+            let bound = plan(&[]).value - least_costs.sum::<i128>();
+            Answer::stopped(finished.map(|placement| plan(&placement.taken)), bound)
         }
     }
 }
@@ -70,7 +76,10 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
 /// The problem cut down to what plans within `margin` of the best can do. With no margin and no queue, just the
 /// ties are left.
 pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Budget) -> Option<Problem> {
-    let Run::Placed(paths) = run(problem, shape, budget) else { return None };
+    let Run::Placed(placement) = run(problem, shape, budget) else { return None };
+    let loss = |job: usize, edge: Edge| {
+        placement.loss(job, edge.place as usize, edge.cost(problem), shape.cost_per_turn(problem, edge))
+    };
     let (mut narrowed, mut rows) = (problem.clone(), Rows::default());
     let mut is_loose = vec![true; problem.len()];
     let mut open_edges = Vec::new();
@@ -84,12 +93,12 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
         let first_open = open_edges.len();
         for &edge in edges.iter().filter(|edge| edge.variable != NO_INDEX) {
             is_loose[edge.variable as usize] = false;
-            match paths.loss(job, edge) > margin {
+            match loss(job, edge) > margin {
                 true => narrowed.upper[edge.variable as usize] -= 1,
                 false => open_edges.push(edge),
             }
         }
-        if edges.iter().any(|&edge| edge.variable == NO_INDEX && paths.loss(job, edge) > margin) {
+        if edges.iter().any(|&edge| edge.variable == NO_INDEX && loss(job, edge) > margin) {
             require(&mut open_edges[first_open..].iter().map(|edge| edge.variable), 1);
         }
     }
@@ -97,8 +106,11 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
         Lists::grouped(shape.places.len(), || open_edges.iter().map(|edge| (edge.place as usize, edge.variable)));
     for (at, place) in shape.places.iter().enumerate().filter(|&(at, place)| at != ANYWHERE as usize && !place.is_queue)
     {
-        if paths.scarcity(at).abs() > margin {
-            require(&mut by_place[at].iter().copied(), if paths.scarcity(at) > 0 { place.most } else { place.least });
+        if placement.scarcity(at).abs() > margin {
+            require(
+                &mut by_place[at].iter().copied(),
+                if placement.scarcity(at) > 0 { place.most } else { place.least },
+            );
         }
     }
     for variable in (0..problem.len()).filter(|&variable| is_loose[variable] && problem.gain[variable].abs() > margin) {

@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::placement::Placement;
 use super::shape::{Edge, Shape};
-use crate::model::UNLIMITED;
+use crate::model::{Lists, UNLIMITED};
 use crate::solvers::{NO_INDEX, Problem};
 
 /// A job looks at this many of its cheapest edges first, and at the rest only if those turn out too dear.
@@ -114,23 +115,16 @@ impl<'a> Paths<'a> {
     }
 
     fn cost(&self, edge: Edge) -> i128 {
-        self.problem.gain.get(edge.variable as usize).map_or(0, |gain| -gain)
+        edge.cost(self.problem)
     }
 
     fn cost_per_turn(&self, edge: Edge) -> i128 {
-        self.shape.ticks.get(edge.variable as usize).map_or(0, |ticks| ticks * self.problem.finish_cost)
+        self.shape.cost_per_turn(self.problem, edge)
     }
 
     /// The least that an edge can ever cost.
-    pub fn least_cost(&self, edge: Edge) -> i128 {
+    fn least_cost(&self, edge: Edge) -> i128 {
         self.cost(edge) + self.cost_per_turn(edge)
-    }
-
-    /// What an edge costs in each slot of its place, prices included.
-    fn offers(&self, edge: Edge) -> impl Iterator<Item = i128> + '_ {
-        let (cost, per_turn) = (self.cost(edge), self.cost_per_turn(edge));
-        let slots = self.slots_of[edge.place as usize].iter().map(|&slot| &self.slots[slot as usize]);
-        slots.map(move |slot| cost + per_turn * slot.turn + slot.surcharge + slot.price)
     }
 
     /// Gives the job a place. False if there is no way to.
@@ -276,9 +270,15 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// The variable that each job takes, once all are added.
-    pub fn taken(&self) -> impl Iterator<Item = u32> + '_ {
-        self.jobs.iter().map(|job| self.edges[job.held.1 as usize].variable).filter(|&variable| variable != NO_INDEX)
+    /// Once all jobs are added.
+    pub fn placement(self) -> Placement {
+        let (held, mut slots) =
+            (self.jobs.iter().map(|job| self.edges[job.held.1 as usize].variable), Lists::default());
+        for own in &self.slots_of {
+            slots.push(own.iter().map(|&slot| &self.slots[slot as usize]).map(|it| (it.turn, it.surcharge + it.price)));
+        }
+        let pays = self.jobs.iter().map(|job| job.pays).collect();
+        Placement { taken: held.filter(|&variable| variable != NO_INDEX).collect(), pays, slots, penalty: self.penalty }
     }
 
     pub fn meets_least_counts(&self) -> bool {
@@ -288,16 +288,6 @@ impl<'a> Paths<'a> {
             .iter()
             .zip(&self.slots_of)
             .all(|(place, slots)| (place.least..=place.most).contains(&held(slots)))
-    }
-
-    /// The least that a plan loses by having this job take this edge.
-    pub fn loss(&self, job: usize, edge: Edge) -> i128 {
-        self.offers(edge).min().map_or(UNLIMITED, |offer| offer - self.jobs[job].pays)
-    }
-
-    /// What a plan loses for each job that the place holds fewer than its most, or if negative more than its least.
-    pub fn scarcity(&self, place: usize) -> i128 {
-        self.offers(Edge { variable: NO_INDEX, place: place as u32 }).min().map_or(0, |offer| offer - self.penalty)
     }
 }
 

@@ -1,5 +1,8 @@
 //! Recognises jobs and places in a problem's rows.
 
+use std::sync::OnceLock;
+
+use super::placement::Placement;
 use crate::model::Lists;
 use crate::solvers::NO_INDEX;
 use crate::solvers::answer::Misfit;
@@ -30,9 +33,21 @@ pub(in crate::solvers) struct Shape {
     /// For each variable, its duration in its queue. Empty without queues.
     pub(super) ticks: Vec<i128>,
     is_two_sided: bool,
+    /// The best placement, once it has been found.
+    pub(super) placement: OnceLock<Placement>,
+}
+
+impl Edge {
+    pub fn cost(self, problem: &Problem) -> i128 {
+        problem.gain.get(self.variable as usize).map_or(0, |gain| -gain)
+    }
 }
 
 impl Shape {
+    pub(super) fn cost_per_turn(&self, problem: &Problem, edge: Edge) -> i128 {
+        self.ticks.get(edge.variable as usize).map_or(0, |ticks| ticks * problem.finish_cost)
+    }
+
     /// Whether jobs compete for places, so that this is more than picking from separate groups.
     pub fn is_two_sided(&self) -> bool {
         self.is_two_sided
@@ -139,7 +154,7 @@ pub(in crate::solvers) fn recognise(problem: Tightened) -> Result<Shape, Misfit>
             jobs.push([edge(variable)].into_iter().chain((problem.range(variable) > 0).then_some(left_out)));
         }
     }
-    Ok(Shape { jobs, places, ticks, is_two_sided })
+    Ok(Shape { jobs, places, ticks, is_two_sided, placement: OnceLock::new() })
 }
 
 /// Each variable's queue, as a place, and its duration there.

@@ -22,7 +22,7 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
     if shape.impossible_tally().is_some() {
         return Answer::proven(None);
     }
-    let Some(solution) = shape.network.solve(shape.costs(problem), budget) else {
+    let Some(solution) = shape.solved(problem, budget) else {
         return Answer::stopped(None, problem.loose_bound());
     };
     let counts = solution.is_valid().then(|| shape.plan(problem, &solution.flows));
@@ -32,11 +32,10 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
 /// The problem, which has a plan, cut down to what plans within `margin` of the best can do. With no margin, just
 /// the ties are left.
 pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Budget) -> Option<Problem> {
-    let solution = shape.network.solve(shape.costs(problem), budget)?;
-    let costs: Vec<i128> = shape.costs(problem).collect();
+    let solution = shape.solved(problem, budget)?;
     Some(shape.held(problem, |at| {
         let edge = shape.network.edges[at];
-        let loss = solution.reduced_cost(edge, costs[at]);
+        let loss = solution.reduced_cost(edge, shape.cost(problem, at));
         let play = match loss.abs() {
             0 => edge.capacity,
             size if size > margin => 0,

@@ -5,12 +5,13 @@
 //! of turning the tallies round does that for all such pairs, each variable is one edge.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::network::{Edge, Network, ROOT};
+use super::network::{Edge, Network, ROOT, Solution};
 use super::tallies::{Member, Tallies, Tally};
 use crate::model::Lists;
 use crate::solvers::answer::Misfit;
-use crate::solvers::{LARGEST_SUM, NO_INDEX, Problem};
+use crate::solvers::{Budget, LARGEST_SUM, NO_INDEX, Problem};
 
 /// Comparing tallies may take this many steps, and this many more for each member.
 const FREE_WORK: usize = 50_000_000;
@@ -26,6 +27,8 @@ pub(in crate::solvers) struct Shape {
     starts: Vec<u32>,
     /// The cost of a unit on each of the tallies' edges.
     penalty_costs: Vec<i128>,
+    /// Kept for the ties, which follow from its prices.
+    solution: OnceLock<Solution>,
 }
 
 pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> {
@@ -42,7 +45,8 @@ pub(in crate::solvers) fn recognise(problem: &Problem) -> Result<Shape, Misfit> 
     }
     let edges = ranges.map(|capacity| Edge { tail: ROOT, head: ROOT, capacity }).collect();
     let network = Network { edges, supplies: vec![0; tallies.all.len() + 1] };
-    let mut shape = Shape { network, starts: vec![problem.len() as u32], penalty_costs: Vec::new(), tallies };
+    let starts = vec![problem.len() as u32];
+    let mut shape = Shape { network, starts, penalty_costs: Vec::new(), tallies, solution: OnceLock::new() };
     for (tally, parent) in shape.attach_variables(&is_turned).into_iter().enumerate() {
         let (tail, head) = if is_turned[tally] { (parent, node(tally)) } else { (node(tally), parent) };
         shape.add_tally_edges(problem, tally, tail, head);
@@ -164,6 +168,18 @@ impl Shape {
     /// The cost of a unit on each edge.
     pub(super) fn costs<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = i128> + Clone + 'a {
         problem.gain.iter().map(|gain| -gain).chain(self.penalty_costs.iter().copied())
+    }
+
+    pub(super) fn cost(&self, problem: &Problem, edge: usize) -> i128 {
+        problem.gain.get(edge).map_or_else(|| self.penalty_costs[edge - problem.len()], |gain| -gain)
+    }
+
+    /// The cheapest flow, unless the budget runs out.
+    pub(super) fn solved(&self, problem: &Problem, budget: Budget) -> Option<&Solution> {
+        if self.solution.get().is_none() {
+            _ = self.solution.set(self.network.solve(self.costs(problem), budget)?);
+        }
+        self.solution.get()
     }
 
     fn largest_cost(&self, problem: &Problem) -> i128 {

@@ -7,6 +7,8 @@
 mod network;
 mod push_relabel;
 
+use std::sync::OnceLock;
+
 pub(crate) use network::{Edge, Network};
 
 use super::answer::{Answer, Found, Misfit};
@@ -49,6 +51,8 @@ pub(super) struct Shape {
     /// For each variable in more than one clause, its node. The others are private ways out.
     nodes: Vec<u32>,
     node_count: usize,
+    /// The network after a finished run, and each edge's clause. Ties follow from its flows.
+    finished: OnceLock<(Network, Lists<u32>)>,
 }
 
 pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
@@ -86,7 +90,7 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
     if total_gain >= LARGEST_SUM {
         return Err(Misfit::of_data("the amounts add up to more than 2e18"));
     }
-    Ok(Shape { clauses, nodes, node_count })
+    Ok(Shape { clauses, nodes, node_count, finished: OnceLock::new() })
 }
 
 /// Writes `sign · sum <= limit` as clauses, if it is one, or says that one literal holds or else all the others do.
@@ -136,8 +140,11 @@ impl Shape {
             .min_by_key(|&(_, cost)| cost)
     }
 
-    /// The network after its run, each edge's clause, and whether the run was finished.
-    fn flow(&self, problem: &Problem, budget: Budget) -> (Network, Lists<u32>, bool) {
+    /// The error is the network of a run that was stopped.
+    fn flow(&self, problem: &Problem, budget: Budget) -> Result<&(Network, Lists<u32>), Box<Network>> {
+        if let Some(finished) = self.finished.get() {
+            return Ok(finished);
+        }
         let by_tail = Lists::grouped(self.node_count, || {
             (0..).zip(self.clauses.iter()).map(|(at, clause)| (self.ends(clause).0 as usize, at))
         });
@@ -155,7 +162,7 @@ impl Shape {
             .filter(|&variable| self.nodes[variable] != NO_NODE)
             .map(|variable| problem.gain[variable]);
         let is_finished = network.run([2 * LARGEST_SUM, -2 * LARGEST_SUM].into_iter().chain(shared).collect(), budget);
-        (network, by_tail, is_finished)
+        if is_finished { Ok(self.finished.get_or_init(|| (network, by_tail))) } else { Err(network.into()) }
     }
 
     fn plan(&self, problem: &Problem, network: &Network) -> Vec<i64> {
@@ -189,11 +196,14 @@ impl Shape {
 }
 
 pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer {
-    let (network, _, is_finished) = shape.flow(problem, budget);
+    let network = match shape.flow(problem, budget) {
+        Ok((network, _)) => {
+            let counts = shape.plan(problem, network);
+            return Answer::proven(Some(Found { value: problem.value(&counts), counts }));
+        }
+        Err(stopped) => stopped,
+    };
     let counts = shape.plan(problem, &network);
-    if is_finished {
-        return Answer::proven(Some(Found { value: problem.value(&counts), counts }));
-    }
     // Each unit that has found its way to a loss is a unit that no plan can gain.
     let supplied = 2 * LARGEST_SUM
         + (0..problem.len()).filter(|&at| shape.nodes[at] != NO_NODE).map(|at| problem.gain[at].max(0)).sum::<i128>();
@@ -203,9 +213,8 @@ pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer 
 
 /// The problem cut down to what plans within `margin` of the best can do. With no margin, just the ties are left.
 pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Budget) -> Option<Problem> {
-    let (network, edges, is_finished) = shape.flow(problem, budget);
-    let mut narrowed = is_finished.then(|| problem.clone())?;
-    for (variable, gain) in shape.reduced_gains(problem, &network, &edges).into_iter().enumerate() {
+    let ((network, edges), mut narrowed) = (shape.flow(problem, budget).ok()?, problem.clone());
+    for (variable, gain) in shape.reduced_gains(problem, network, edges).into_iter().enumerate() {
         if gain > margin {
             narrowed.lower[variable] = narrowed.upper[variable];
         } else if -gain > margin {
