@@ -14,6 +14,11 @@ use super::answer::{Answer, Found};
 use super::search::{self, Effort};
 use super::{Budget, Problem};
 
+/// An engine that does not propagate can branch for hours on a few wide ranges. After this many of its reports, and
+/// at each doubling, `search` gets a short turn.
+const PATIENCE: u64 = 256;
+const NODES_PER_REPORT: u64 = 4;
+
 /// What an engine has to say.
 struct Report {
     plan: Option<Vec<f64>>,
@@ -61,6 +66,7 @@ pub(super) fn resume(problem: Problem, cutoff: i128, first: Answer, budget: Budg
     );
 
     let (mut best, mut bound, mut is_numeric) = (first.best.clone(), first.open_bound, false);
+    let mut heard = 0_u64;
     while !budget.is_spent() {
         let report = match reports.recv_timeout(Duration::from_millis(10)) {
             Ok(report) => report,
@@ -89,6 +95,16 @@ pub(super) fn resume(problem: Problem, cutoff: i128, first: Answer, budget: Budg
             (bound, is_numeric) = (Some(claimed), true);
         }
         bound.inspect(|&bound| budget.report(value, bound));
+        heard += 1;
+        if heard >= PATIENCE && heard.is_power_of_two() {
+            let (so_far, effort) = (Answer::proven(best), Effort::light(heard * NODES_PER_REPORT));
+            let turn =
+                search::solve_presolved(problem.clone(), so_far.next_cutoff(cutoff), effort, budget).after(so_far);
+            if turn.open_bound.is_none() {
+                return Answer { handover: Some("it came to a proof before the floating-point engine did"), ..turn };
+            }
+            best = turn.best;
+        }
     }
     if budget.is_spent() {
         return bound.map_or(first, |bound| Answer { is_numeric, ..Answer::stopped(best, bound) });
