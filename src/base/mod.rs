@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod files;
+mod halves;
 mod limits;
 mod suggest;
 mod text;
@@ -10,6 +11,7 @@ pub use diagnostic::{Diagnostic, Error, Place};
 pub(crate) use diagnostic::{Result, Source, Span};
 pub use files::FileAccess;
 pub(crate) use files::read_bounded;
+pub(crate) use halves::on_halves;
 pub(crate) use limits::{Limits, MAX_NESTING};
 pub(crate) use suggest::{did_you_mean, nearest, unknown_option};
 pub use text::printable;

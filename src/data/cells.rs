@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::grid::{ERROR_MARK, Grid, NUMBER_MARK, Style, UNCALCULATED_MARK, shown, typed_number};
 use super::layout::Layout;
 use super::numbers::{self, Currency};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, on_halves};
 use crate::model::{Atom, Fault, Number, Pool, is_padded_digits};
 
 const POINT: usize = 0;
@@ -72,18 +72,20 @@ pub(super) fn read(
     typing: &Typing,
     pool: &mut Pool,
 ) -> (Vec<Vec<Atom>>, Vec<(String, Diagnostic)>) {
-    let mut columns: Vec<Vec<Atom>> = layout.columns.iter().map(|_| Vec::with_capacity(layout.rows.len())).collect();
+    let mut columns = small_wholes(grid, layout);
     let mut spellings: Vec<Spellings> = layout.columns.iter().map(|_| Spellings::default()).collect();
-    let mut surveys = vec![Survey::default(); columns.len()];
-    for (row, &in_grid) in (0..).zip(&layout.rows) {
-        for (column, (atoms, &(_, place))) in columns.iter_mut().zip(&layout.columns).enumerate() {
-            let cell = || grid.value(in_grid as usize, place);
-            let small = grid.small_whole(in_grid as usize, place).map_or_else(|| small_whole(cell()), Atom::small);
-            atoms.push(small.unwrap_or(Atom::BLANK));
-            if small.is_some() {
-                surveys[column].figures += 1;
-            } else if !cell().is_empty() {
-                let entry = spellings[column].distinct.entry(cell());
+    let figures = |atoms: &Vec<Atom>| atoms.iter().map(|&atom| u32::from(atom != Atom::BLANK)).sum::<u32>() as usize;
+    let mut surveys: Vec<_> =
+        columns.iter().map(|atoms| Survey { figures: figures(atoms), ..Survey::default() }).collect();
+    let unfinished: Vec<usize> = (0..columns.len()).filter(|&it| surveys[it].figures < layout.rows.len()).collect();
+    for (row, &in_grid) in (0..).zip(&layout.rows).take_while(|_| !unfinished.is_empty()) {
+        for &column in &unfinished {
+            let atom = &mut columns[column][row as usize];
+            let cell = if *atom == Atom::BLANK { grid.value(in_grid as usize, layout.columns[column].1) } else { "" };
+            if let Some(small) = small_whole(cell) {
+                (*atom, surveys[column].figures) = (small, surveys[column].figures + 1);
+            } else if !cell.is_empty() {
+                let entry = spellings[column].distinct.entry(cell);
                 let number = entry.index() as u32;
                 entry.or_insert((row, 0)).1 += 1;
                 spellings[column].rows.push((row, number));
@@ -124,6 +126,22 @@ pub(super) fn read(
         own.rows.iter().for_each(|&(row, number)| columns[column][row as usize] = atoms[number as usize]);
     }
     (columns, twins)
+}
+
+/// The columns with just the cells that are a few bare digits. The rest are blank.
+fn small_wholes(grid: &Grid, layout: &Layout) -> Vec<Vec<Atom>> {
+    let mut columns = vec![vec![Atom::BLANK; layout.rows.len()]; layout.columns.len()];
+    let (upper, lower) = layout.rows.split_at(layout.rows.len() / 2);
+    let (tops, bottoms): (Vec<_>, Vec<_>) = columns.iter_mut().map(|atoms| atoms.split_at_mut(upper.len())).unzip();
+    on_halves(grid.cell_count(), [(upper, tops), (lower, bottoms)], |(rows, mut columns)| {
+        for (row, &in_grid) in rows.iter().enumerate() {
+            let value = grid.small_wholes(in_grid as usize);
+            for (atoms, &(_, place)) in columns.iter_mut().zip(&layout.columns) {
+                atoms[row] = value(place).and_then(Atom::small).unwrap_or(Atom::BLANK);
+            }
+        }
+    });
+    columns
 }
 
 /// Two rows that show different things and have the same number. `small` has just the small whole numbers.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::numbers::{self, Currency};
 use super::provenance::Origin;
-use crate::base::{Diagnostic, Place, Source, leading_digits};
+use crate::base::{Diagnostic, Place, Source, leading_digits, on_halves};
 use crate::model::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,12 +81,19 @@ impl Grid {
 
     /// The cells of a part of a source that has no quotes, and this many separators and line ends.
     pub fn of_plain_text(style: Style, source: &Arc<Source>, part: Range<usize>, separator: u8, breaks: usize) -> Grid {
-        let (bytes, mut starts, mut cell) = (source.text.as_bytes(), vec![0; breaks + 2], 1);
-        // Cells are short and uneven, so a branch for each would cost more than a store for each byte.
-        for (next, &byte) in (part.start as u32 + 1..).zip(&bytes[part.clone()]) {
-            starts[cell] = next;
-            cell += usize::from((byte == separator) | (byte == b'\n'));
-        }
+        let (bytes, mut starts, middle) = (source.text.as_bytes(), vec![0; breaks + 2], part.start.midpoint(part.end));
+        let is_break = |byte: u8| (byte == separator) | (byte == b'\n');
+        let count = |chunk: &[u8]| usize::from(chunk.iter().map(|&byte| u8::from(is_break(byte))).sum::<u8>());
+        let (early, late) = starts[1..].split_at_mut(bytes[part.start..middle].chunks(128).map(count).sum());
+        on_halves(breaks, [(part.start..middle, early), (middle..part.end, late)], |(half, starts)| {
+            let mut cell = 0;
+            // Cells are short and uneven, so a branch for each would cost more than a store for each byte.
+            for (next, &byte) in (half.start as u32 + 1..).zip(&bytes[half]) {
+                let Some(start) = starts.get_mut(cell) else { break };
+                *start = next;
+                cell += usize::from(is_break(byte));
+            }
+        });
         (starts[0], starts[breaks + 1]) = (part.start as u32, part.end as u32 + 1);
         let mut grid =
             Grid { copy: None, starts, ..Grid::new(style, Origin::Text { source: source.clone(), separator }) };
@@ -139,11 +146,12 @@ impl Grid {
         self.close_row(self.starts.len() - 1, position, number);
     }
 
-    #[inline]
+    #[inline(always)]
     fn close_row(&mut self, end: usize, position: usize, number: u32) {
         let first = std::mem::replace(&mut self.open_row, end as u32);
         self.rows.push(Row { first, width: end as u32 - first, position: position as u32, number });
-        if self.filled(self.rows.len() - 1).next().is_none() {
+        let row = self.rows.len() - 1;
+        if !self.first_byte(row).is_ascii_graphic() && self.filled(row).next().is_none() {
             self.rows.pop();
         }
     }
@@ -173,6 +181,12 @@ impl Grid {
     fn span(&self, row: usize, column: usize) -> Range<usize> {
         let cell = self.rows[row].first as usize + column;
         if column < self.width(row) { self.starts[cell] as usize..self.starts[cell + 1] as usize - 1 } else { 0..0 }
+    }
+
+    /// How a row's first cell starts, or 0 if that is empty.
+    #[inline(always)]
+    pub fn first_byte(&self, row: usize) -> u8 {
+        self.text().as_bytes()[self.span(row, 0)].first().copied().unwrap_or(0)
     }
 
     #[inline]
@@ -208,13 +222,17 @@ impl Grid {
         self.rows.iter_mut().for_each(|row| row.number += skipped);
     }
 
-    /// The value of the commonest kind of cell: up to eight digits, with no sign and no 0 before them.
+    /// For each cell of a row, its value if it is of the commonest kind: up to eight digits, with no 0 before them.
     #[inline(always)]
-    pub fn small_whole(&self, row: usize, column: usize) -> Option<i64> {
-        let (span, bytes) = (self.span(row, column), self.text().as_bytes());
-        let word = bytes[span.start..].first_chunk().filter(|_| (1..=8).contains(&span.len()))?;
-        let (value, digits) = leading_digits(word);
-        (digits == span.len() && (word[0] != b'0' || digits == 1)).then_some(value)
+    pub fn small_wholes(&self, row: usize) -> impl Fn(usize) -> Option<i64> {
+        let (Row { first, width, .. }, bytes) = (self.rows[row], self.text().as_bytes());
+        let starts = &self.starts[first as usize..=(first + width) as usize];
+        move |column| {
+            let (end, start) = (*starts.get(column + 1)? as usize - 1, starts[column] as usize);
+            let word = bytes.get(start..)?.first_chunk().filter(|_| (1..=8).contains(&(end - start)))?;
+            let (value, digits) = leading_digits(word);
+            ((digits == end - start) & ((word[0] != b'0') | (digits == 1))).then_some(value)
+        }
     }
 
     /// The cells that are not empty, with their columns.

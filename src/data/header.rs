@@ -226,6 +226,7 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
     let usual_width = widths.get(widths.len().saturating_sub(1) / 2).map_or(0, |&width| width).max(grid.width(header));
     let last_may_be_empty =
         std::cell::LazyCell::new(|| (header + 1..grid.rows()).any(|row| grid.cell(row, named_width - 1).is_empty()));
+    let starts_with_letter = grid.first_byte(header).is_ascii_alphabetic();
     layout.rows.reserve(grid.rows() - header);
     for row in header + 1..grid.rows() {
         let width = grid.width(row);
@@ -279,7 +280,8 @@ fn take_rows(grid: &Grid, header: usize, layout: &mut Layout) -> Result<()> {
         }
         if grid.style != Style::InPlace
             && named_width > 1
-            && grid.small_whole(row, 0).is_none()
+            && !(starts_with_letter && grid.first_byte(row).is_ascii_digit())
+            && grid.small_wholes(row)(0).is_none()
             && grid.filled(row).eq(grid.filled(header))
         {
             let area = Area { rows: grid.number(header)..=grid.number(row - 1), ..layout.area(grid) };

@@ -22,6 +22,9 @@ pub(super) fn is_total_label(text: &str) -> bool {
 
 /// Rows that call themselves a total. `Total Recall` does not, unless it also outweighs the row above.
 fn labelled(table: &Table, column: usize, pool: &Pool) -> Vec<(usize, usize)> {
+    if table.columns[column].cells.iter().fold(true, |all, cell| all & cell.is_number()) {
+        return Vec::new();
+    }
     let could_be = |text: &str| {
         text.len() < 40
             && text.as_bytes().windows(3).any(|part| {
@@ -53,7 +56,8 @@ fn sum_at_end(table: &Table, pool: &Pool) -> Option<usize> {
         let Some((&last, above)) = column.cells.split_last().filter(|(last, _)| last.is_number()) else { return false };
         let small: i64 = above.iter().filter_map(|cell| cell.as_small()).sum();
         let mut others = above.iter().filter(|cell| cell.as_small().is_none()).filter_map(|&cell| pool.amount(cell));
-        let sum = others.try_fold(small.into(), Number::plus);
+        let has_others = above.iter().fold(false, |has, cell| has | cell.as_small().is_none());
+        let sum = if has_others { others.try_fold(small.into(), Number::plus) } else { Some(small.into()) };
         above.len() >= 2 && sum == pool.amount(last) && sum != Some(Number::ZERO)
     };
     let totals: Vec<usize> = (0..table.columns.len()).filter(|&column| is_total(&table.columns[column])).collect();
