@@ -135,10 +135,18 @@ impl<'a> Compiler<'a> {
         let count = members.as_ref().map_or_else(|| self.holder_count(attribute), Vec::len);
         let mut total =
             Linear { options: Vec::with_capacity(count), coefficients: Vec::with_capacity(count), ..Linear::default() };
+        let is_small = |(_, position): (u32, u32)| values.atoms()[position as usize].as_small().is_some();
+        let is_plain = members.is_none() && !self.model.has_steps() && self.holders_of(attribute).all(is_small);
         let add = |option, amount| total.add_term(option, self.model.per_step(option, amount)?);
         let holding = |option: u32| Some((option, values.position(option, attribute)? as u32));
         match members {
             Some(members) => self.each_amount(members.into_iter().filter_map(holding), span, add)?,
+            None if is_plain => self.holders_of(attribute).for_each(|(option, position)| {
+                if let Some(amount) = values.atoms()[position as usize].as_small().filter(|&amount| amount != 0) {
+                    total.options.push(option);
+                    total.coefficients.push(amount.into());
+                }
+            }),
             None => self.each_amount(self.holders_of(attribute), span, add)?,
         }
         self.spend(count, span)?;

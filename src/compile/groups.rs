@@ -174,7 +174,7 @@ impl<'a> Compiler<'a> {
     /// An option that lacks one of the attributes belongs to no group.
     fn grouped(&self, options: impl Iterator<Item = u32> + Clone, attributes: &[u32]) -> Grouping {
         if let [attribute] = *attributes {
-            return Grouping::by_one(options, |option| self.model.value(option, attribute));
+            return Grouping::by_one(options, self.model.values.reader(attribute));
         }
         Grouping::build(options, |option, key| {
             key.extend(attributes.iter().map_while(|&attribute| self.model.value(option, attribute)));

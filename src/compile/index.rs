@@ -31,7 +31,7 @@ impl Grouping {
     }
 
     /// The same for a key of one value. Small whole numbers and texts are numbered densely, which spares hashing.
-    pub fn by_one(items: impl Iterator<Item = u32> + Clone, key_of: impl Fn(u32) -> Option<Atom>) -> Grouping {
+    pub fn by_one(items: impl Iterator<Item = u32> + Clone, mut key_of: impl FnMut(u32) -> Option<Atom>) -> Grouping {
         const REMEMBERED: usize = 1 << 14;
         let slots = items.size_hint().0.next_power_of_two().min(REMEMBERED);
         let (mut keys, mut recent) = (Tuples::default(), vec![None; slots]);

@@ -88,9 +88,10 @@ impl Linear {
         let widening = self.share_denominator(other.denominator.checked_mul(factor.denominator())?)?;
         let factor = factor.numerator().checked_mul(widening)?;
         self.options.extend_from_slice(&other.options);
-        self.coefficients.reserve(other.coefficients.len());
-        for coefficient in &other.coefficients {
-            self.coefficients.push(coefficient.checked_mul(factor)?);
+        let start = self.coefficients.len();
+        self.coefficients.extend_from_slice(&other.coefficients);
+        for coefficient in self.coefficients[start..].iter_mut().take_while(|_| factor != 1) {
+            *coefficient = coefficient.checked_mul(factor)?;
         }
         self.finish = self.finish.checked_add(other.finish.checked_mul(factor)?)?;
         self.constant = self.constant.checked_add(other.constant.checked_mul(factor)?)?;

@@ -36,6 +36,15 @@ impl Values {
         self.options += 1;
     }
 
+    /// Adds this many options with the last one's attributes, and returns their values, which start as its own.
+    pub fn repeat(&mut self, count: usize) -> &mut [Atom] {
+        let (end, width) = (self.atoms.len(), self.attributes[self.batches.len() - 1].len());
+        let last = self.atoms[end - width..].repeat(count);
+        self.atoms.extend_from_slice(&last);
+        self.options += count as u32;
+        &mut self.atoms[end..]
+    }
+
     /// All values, by their positions.
     pub fn atoms(&self) -> &[Atom] {
         &self.atoms
@@ -58,6 +67,19 @@ impl Values {
     pub fn position(&self, option: u32, attribute: u32) -> Option<usize> {
         let (attributes, position) = self.locate(option);
         Some(position + attributes.iter().position(|&own| own == attribute)?)
+    }
+
+    /// Gives each option's value of one attribute. It is quick for options that come in order.
+    pub fn reader(&self, attribute: u32) -> impl FnMut(u32) -> Option<Atom> + '_ {
+        let (mut batch, mut start, mut width) = (0..0, None, 0);
+        move |option| {
+            if !batch.contains(&option) {
+                let next = self.batches.partition_point(|&(first, _)| first <= option);
+                batch = self.batches[next - 1].0..self.batches.get(next).map_or(self.options, |&(first, _)| first);
+                (start, width) = (self.position(batch.start, attribute), self.attributes[next - 1].len());
+            }
+            Some(self.atoms[start? + (option - batch.start) as usize * width])
+        }
     }
 
     /// For each of this many attributes, where it occurs.
