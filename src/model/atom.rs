@@ -1,7 +1,5 @@
 //! Cells, keys and attribute values in four bytes each. Equal values are equal atoms, so joins compare integers.
 
-use std::fmt::Write;
-
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use unicode_normalization::UnicodeNormalization;
@@ -189,7 +187,7 @@ impl Pool {
     /// Appends the value as a scenario would spell it.
     pub fn spell(&self, atom: Atom, out: &mut String) {
         match self.content(atom) {
-            Content::Number(number) => drop(write!(out, "{number}")),
+            Content::Number(number) => number.write(out),
             Content::Text(text) => quote(text, out),
             Content::Fault(fault) => quote(&fault.spelling, out),
         }

@@ -26,7 +26,17 @@ impl Names {
     }
 
     pub fn spelled(&self, id: u32, pool: &Pool) -> String {
-        spell_reference(&pool.plain(self.head(id)), self.keys(id), pool)
+        let mut text = String::with_capacity(32);
+        self.spell(id, pool, &mut text);
+        text
+    }
+
+    pub fn spell(&self, id: u32, pool: &Pool, text: &mut String) {
+        match pool.as_text(self.head(id)) {
+            Some(name) => text.push_str(name),
+            None => text.push_str(&pool.plain(self.head(id))),
+        }
+        spell_keys(self.keys(id), pool, text);
     }
 }
 
@@ -39,14 +49,18 @@ pub(crate) fn fold_name(name: &str) -> String {
 
 pub(crate) fn spell_reference(name: &str, keys: &[Atom], pool: &Pool) -> String {
     let mut text = name.to_owned();
+    spell_keys(keys, pool, &mut text);
+    text
+}
+
+fn spell_keys(keys: &[Atom], pool: &Pool, text: &mut String) {
     for (position, &key) in keys.iter().enumerate() {
         text.push_str(if position == 0 { "[" } else { ", " });
-        pool.spell(key, &mut text);
+        pool.spell(key, text);
     }
     if !keys.is_empty() {
         text.push(']');
     }
-    text
 }
 
 /// A reference as typed on a command line or in a script, where quotes are optional.

@@ -198,6 +198,16 @@ impl PartialOrd for Number {
     }
 }
 
+impl Number {
+    /// Appends what it displays as. A report may have millions, and `fmt` is slow.
+    pub(crate) fn write(self, text: &mut String) {
+        match self.as_whole().and_then(|whole| i64::try_from(whole).ok()) {
+            Some(whole) => text.push_str(itoa::Buffer::new().format(whole)),
+            None => text.push_str(&self.to_string()),
+        }
+    }
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self.as_whole() {

@@ -7,15 +7,22 @@ use crate::outcome::Cell;
 
 /// `93,500`, `7.75`, or `1/3`. Four digits are not grouped, so that years stay years.
 pub(super) fn figure(number: Number) -> String {
-    let plain = number.to_string();
-    let start = usize::from(plain.starts_with('-'));
-    let end = plain.find('.').unwrap_or(plain.len());
-    if end - start <= 4 || plain.contains('/') {
-        return plain;
+    let mut text = String::new();
+    write_figure(number, &mut text);
+    text
+}
+
+pub(super) fn write_figure(number: Number, text: &mut String) {
+    let start = text.len() + usize::from(number.numerator() < 0);
+    number.write(text);
+    if text.len() - start > 4 && !text[start..].contains('/') {
+        let end = text[start..].find('.').map_or(text.len(), |point| start + point);
+        (start + 1..end.saturating_sub(2))
+            .rev()
+            .step_by(3)
+            .filter(|_| end - start > 4)
+            .for_each(|at| text.insert(at, ','));
     }
-    let mut grouped = plain;
-    (start + 1..end - 2).rev().step_by(3).for_each(|at| grouped.insert(at, ','));
-    grouped
 }
 
 pub(super) fn cell_text(cell: &Cell, is_amount: bool) -> Cow<'_, str> {

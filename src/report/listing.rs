@@ -62,11 +62,17 @@ fn stretches(plan: &Plan) -> HashMap<u32, Stretch> {
     plan.stretches().into_iter().map(|stretch| (stretch.option, stretch)).collect()
 }
 
+/// A cell of a listing. An option's name is spelled only where it is to stand.
+pub(super) enum Entry {
+    Option(u32),
+    Cell(Cell),
+}
+
 /// A table of options and their counts. Its rows are made as they are needed, since there may be a million.
 pub(super) struct Listing<'a> {
     /// The title and the headings, with no rows.
     pub head: View,
-    model: &'a Model,
+    pub model: &'a Model,
     /// A count of 0 shows the option as it is declared.
     all: Vec<(u32, i64)>,
     shown: usize,
@@ -105,35 +111,38 @@ impl<'a> Listing<'a> {
         (self.all.len(), self.shown)
     }
 
-    fn line_total(&self, row: (u32, i64), attribute: u32) -> Option<Number> {
-        self.model.pool.amount(self.model.value(row.0, attribute)?)?.times(quantity(self.model, row))
-    }
-
-    fn row(&self, row @ (option, _): (u32, i64)) -> Vec<Cell> {
-        let (model, mut cells) = (self.model, Vec::with_capacity(self.head.columns.len()));
+    #[inline]
+    fn row(&self, row @ (option, _): (u32, i64), mut put: impl FnMut(Entry)) {
+        let model = self.model;
         match self.key_columns {
-            0 => cells.push(Cell::Text(model.option_name(option))),
-            _ => cells.extend(model.options.keys(option).iter().map(|&key| Cell::of(model, key))),
+            0 => put(Entry::Option(option)),
+            _ => model.options.keys(option).iter().for_each(|&key| put(Entry::Cell(Cell::of(model, key)))),
         }
-        cells.extend(self.has_counts.then(|| Cell::Number(quantity(model, row))));
+        if self.has_counts {
+            put(Entry::Cell(Cell::Number(quantity(model, row))));
+        }
         for &(attribute, is_amount) in &self.columns {
-            let as_declared = || Cell::of(model, model.value(option, attribute).unwrap_or(Atom::BLANK));
-            let total = is_amount.then(|| self.line_total(row, attribute)).flatten();
-            cells.push(total.map_or_else(as_declared, Cell::Number));
+            let value = model.value(option, attribute).unwrap_or(Atom::BLANK);
+            let total = is_amount.then(|| line_total(model, row, value)).flatten();
+            put(Entry::Cell(total.map_or_else(|| Cell::of(model, value), Cell::Number)));
         }
         if self.folds_keyed {
             let keyed = model.values.of(option).filter(|&(attribute, _)| is_keyed(model, attribute));
             let pair = |(attribute, value)| format!("{}: {}", model.attribute_name(attribute), model.pool.plain(value));
-            cells.push(Cell::Text(keyed.map(pair).collect::<Vec<_>>().join(", ")));
+            put(Entry::Cell(Cell::Text(keyed.map(pair).collect::<Vec<_>>().join(", "))));
         }
-        cells.extend(self.stretches.iter().flat_map(|stretches| timing(model, stretches.get(&option))));
-        cells
+        if let Some(stretches) = &self.stretches {
+            timing(model, stretches.get(&option)).into_iter().map(Entry::Cell).for_each(put);
+        }
     }
 
     fn total(&self) -> Vec<Cell> {
         let total = |&(attribute, is_amount): &(u32, bool)| {
-            let mut holders = self.all.iter().filter(|row| self.model.value(row.0, attribute).is_some());
-            is_amount.then(|| holders.try_fold(Number::ZERO, |sum, &row| sum.plus(self.line_total(row, attribute)?)))?
+            let mut value = self.model.values.reader(attribute);
+            let mut holders = self.all.iter().filter_map(|&row| Some((row, value(row.0)?)));
+            is_amount.then(|| {
+                holders.try_fold(Number::ZERO, |sum, (row, value)| sum.plus(line_total(self.model, row, value)?))
+            })?
         };
         let count = || self.all.iter().try_fold(Number::ZERO, |sum, &row| sum.plus(quantity(self.model, row)));
         let mut cells = vec![Cell::text(if self.shown < self.all.len() { "total of all" } else { "total" })];
@@ -144,13 +153,32 @@ impl<'a> Listing<'a> {
         cells
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
-        self.all[..self.shown].iter().map(|&row| self.row(row)).chain(self.head.has_total.then(|| self.total()))
+    /// Gives all cells, row by row.
+    pub fn each_entry(&self, mut put: impl FnMut(Entry)) {
+        self.all[..self.shown].iter().for_each(|&row| self.row(row, &mut put));
+        self.head.has_total.then(|| self.total()).into_iter().flatten().map(Entry::Cell).for_each(put);
     }
 
     pub fn view(&self) -> View {
-        View { rows: self.rows().collect(), ..self.head.clone() }
+        let (mut view, width) = (self.head.clone(), self.head.columns.len());
+        let mut row = Vec::with_capacity(width);
+        self.each_entry(|entry| {
+            row.push(match entry {
+                Entry::Option(option) => Cell::Text(self.model.option_name(option)),
+                Entry::Cell(cell) => cell,
+            });
+            if row.len() == width {
+                view.rows.push(std::mem::replace(&mut row, Vec::with_capacity(width)));
+            }
+        });
+        view
     }
+}
+
+#[inline]
+fn line_total(model: &Model, row: (u32, i64), value: Atom) -> Option<Number> {
+    let (amount, quantity) = (model.pool.amount(value)?, quantity(model, row));
+    if quantity == Number::ONE { Some(amount) } else { amount.times(quantity) }
 }
 
 fn is_keyed(model: &Model, attribute: u32) -> bool {
@@ -167,9 +195,18 @@ type NamedFamily<'a> = (Atom, &'a [u32]);
 /// A family with several named keys has a table of its own, and the rest share one.
 pub(super) fn by_family(model: &Model, options: impl Iterator<Item = (u32, i64)>, most: usize) -> Vec<Listing<'_>> {
     let mut families = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+    let mut latest = None;
     for row @ (option, _) in options {
-        let named = Some(model.named_keys(option)).filter(|named| named.len() > 1);
-        families.entry(named.map(|named| (model.options.head(option), named))).or_default().push(row);
+        let form = (model.options.head(option), model.options.keys(option).len());
+        let index = latest.filter(|&(known, _)| known == form).map(|(_, index)| index).unwrap_or_else(|| {
+            let named = Some(model.named_keys(option)).filter(|named| named.len() > 1);
+            let entry = families.entry(named.map(|named| (form.0, named)));
+            let index = entry.index();
+            entry.or_default();
+            index
+        });
+        latest = Some((form, index));
+        families[index].push(row);
     }
     let listing = |(family, all): (Option<NamedFamily>, Vec<(u32, i64)>)| {
         let mut listing = Listing::new(model, all, family.map_or(&[], |(_, named)| named), most, true);
@@ -184,7 +221,7 @@ pub(super) fn taken(plan: &Plan, options: impl Iterator<Item = (u32, i64)>, most
     let (mut listings, stretches) = (by_family(plan.model(), options, most), Rc::new(stretches(plan)));
     for own in &mut listings {
         own.head.has_total = own.columns.iter().any(|column| column.1) && (own.all.len() > 1 || own.has_counts);
-        if own.all.iter().any(|(option, _)| stretches.contains_key(option)) {
+        if !stretches.is_empty() && own.all.iter().any(|(option, _)| stretches.contains_key(option)) {
             own.head.add_amounts(TIMING);
             own.stretches = Some(stretches.clone());
         }

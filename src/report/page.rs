@@ -83,15 +83,13 @@ impl Page {
     }
 
     pub fn table(&mut self, table: &Table) {
-        let mut line = String::new();
-        for row in 0..table.rows() {
-            table.write_row(row, &mut line);
-            if row == 0 && table.has_header {
-                self.toned(Tone::Faint, &line);
-            } else {
-                self.text.push_str(&line);
-                self.text.push('\n');
-            }
+        let start = self.text.len();
+        table.write(&mut self.text);
+        if table.has_header && self.style.has_colour {
+            let rows = self.text.split_off(start);
+            let (header, body) = rows.split_once('\n').unwrap_or_default();
+            self.toned(Tone::Faint, header);
+            self.text.push_str(body);
         }
     }
 

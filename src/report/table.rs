@@ -18,14 +18,16 @@ pub(super) struct Table {
     pub has_header: bool,
     columns: Vec<(Align, usize)>,
     text: String,
-    /// Where each cell ends in the text, and how wide it shows.
-    cells: Vec<(usize, usize)>,
+    /// Each cell's length in the text, and how wide it shows.
+    cells: Vec<(u32, u32)>,
+    /// The column of the next cell.
+    next: usize,
 }
 
 impl Table {
     pub fn new(alignments: impl IntoIterator<Item = Align>) -> Table {
         let columns = alignments.into_iter().map(|align| (align, 0)).collect();
-        Table { has_header: false, columns, text: String::new(), cells: Vec::new() }
+        Table { has_header: false, columns, text: String::new(), cells: Vec::new(), next: 0 }
     }
 
     pub fn with_header(columns: &[(String, Align)]) -> Table {
@@ -38,13 +40,32 @@ impl Table {
         self.columns[column].0 = align;
     }
 
+    pub fn next_column(&self) -> usize {
+        self.next
+    }
+
+    pub fn reserve(&mut self, rows: usize) {
+        self.cells.reserve(rows * self.columns.len());
+    }
+
     pub fn cell(&mut self, text: &str) {
-        let is_plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
-        let text = if is_plain { text.into() } else { printable(text) };
-        let (width, column) = (if is_plain { text.len() } else { text.width() }, self.cells.len() % self.columns.len());
-        self.columns[column].1 = self.columns[column].1.max(width.min(WIDEST_COLUMN));
-        self.text.push_str(&text);
-        self.cells.push((self.text.len(), width));
+        self.write_cell(|all| all.push_str(text));
+    }
+
+    /// Adds the cell that `write` appends.
+    #[inline]
+    pub fn write_cell(&mut self, write: impl FnOnce(&mut String)) {
+        let start = self.text.len();
+        write(&mut self.text);
+        let mut width = self.text.len() - start;
+        if !self.text.as_bytes()[start..].iter().all(|byte| (b' '..=b'~').contains(byte)) {
+            let written = self.text.split_off(start);
+            self.text.push_str(&printable(&written));
+            width = self.text[start..].width();
+        }
+        self.columns[self.next].1 = self.columns[self.next].1.max(width.min(WIDEST_COLUMN));
+        self.cells.push(((self.text.len() - start) as u32, width as u32));
+        self.next = if self.next + 1 == self.columns.len() { 0 } else { self.next + 1 };
     }
 
     pub fn cells(&mut self, texts: impl IntoIterator<Item: AsRef<str>>) {
@@ -55,18 +76,25 @@ impl Table {
         self.cells.len() / self.columns.len().max(1)
     }
 
-    pub fn write_row(&self, row: usize, line: &mut String) {
-        line.clear();
-        for (cell, &(align, width)) in
-            (row * self.columns.len()..).zip(&self.columns).filter(|(_, column)| column.1 > 0)
-        {
-            let (start, (end, own)) = (cell.checked_sub(1).map_or(0, |before| self.cells[before].0), self.cells[cell]);
-            let padding = width.saturating_sub(own);
-            let (before, after) = if align == Align::Right { (padding, 0) } else { (0, padding) };
-            line.extend(std::iter::repeat_n(' ', before + 2));
-            line.push_str(&self.text[start..end]);
-            line.extend(std::iter::repeat_n(' ', after));
+    pub fn write(&self, page: &mut String) {
+        const SPACES: &str = match str::from_utf8(&[b' '; WIDEST_COLUMN + 2]) {
+            Ok(spaces) => spaces,
+            Err(_) => unreachable!(),
+        };
+        page.reserve(self.rows() * (1 + self.columns.iter().map(|column| column.1 + 2).sum::<usize>()));
+        let mut rest = self.text.as_str();
+        for row in self.cells.chunks_exact(self.columns.len().max(1)) {
+            let start = page.len();
+            for (&(length, own), &(align, width)) in row.iter().zip(&self.columns) {
+                let (text, padding);
+                ((text, rest), padding) = (rest.split_at(length as usize), width.saturating_sub(own as usize));
+                if width > 0 {
+                    let (before, after) = if align == Align::Right { (padding, 0) } else { (0, padding) };
+                    page.extend([&SPACES[..before + 2], text, &SPACES[..after]]);
+                }
+            }
+            page.truncate(start + page[start..].trim_end().len());
+            page.push('\n');
         }
-        line.truncate(line.trim_end().len());
     }
 }

@@ -1,11 +1,9 @@
 //! Tables as text, within the size of a terminal.
 
-use std::borrow::Borrow;
-
 use unicode_width::UnicodeWidthStr;
 
-use super::figures::cell_text;
-use super::listing::{self, Listing};
+use super::figures::{cell_text, write_figure};
+use super::listing::{self, Entry, Listing};
 use super::page::{Page, Style, Tone};
 use super::table::{Align, Table};
 use crate::model::Model;
@@ -23,38 +21,65 @@ pub(super) fn has_figures(view: &View, column: usize) -> bool {
     matches!(cells.find(|cell| **cell != Cell::Empty), Some(Cell::Number(_)))
 }
 
-fn panel(page: &mut Page, view: &View, rows: impl Iterator<Item: Borrow<Vec<Cell>>>, columns: &[usize]) {
-    let heading = |&column: &usize| (view.columns[column].clone(), Align::Left);
-    let mut table = Table::with_header(&columns.iter().map(heading).collect::<Vec<_>>());
-    let mut is_aligned = vec![false; columns.len()];
-    for row in rows {
-        for (at, &column) in columns.iter().enumerate() {
-            let cell = &row.borrow()[column];
-            // A column's first filled cell says whether it holds figures.
-            if *cell != Cell::Empty && !std::mem::replace(&mut is_aligned[at], true) && matches!(cell, Cell::Number(_))
-            {
-                table.align(at, Align::Right);
-            }
-            let is_gap = view.is_grid && *cell == Cell::Empty;
-            table.cell(&if is_gap { "·".into() } else { cell_text(cell, view.are_amounts[column]) });
-        }
-    }
-    page.table(&table);
+/// A table that is being filled with some columns of a view, row by row.
+struct Panel<'a> {
+    table: Table,
+    view: &'a View,
+    columns: &'a [usize],
+    is_aligned: Vec<bool>,
 }
 
-fn titled(page: &mut Page, view: &View, rows: impl Iterator<Item: Borrow<Vec<Cell>>>) {
+impl<'a> Panel<'a> {
+    fn new(view: &'a View, columns: &'a [usize]) -> Panel<'a> {
+        let heading = |&column: &usize| (view.columns[column].clone(), Align::Left);
+        let table = Table::with_header(&columns.iter().map(heading).collect::<Vec<_>>());
+        Panel { table, view, columns, is_aligned: vec![false; columns.len()] }
+    }
+
+    #[inline]
+    fn put(&mut self, cell: &Cell) {
+        let at = self.table.next_column();
+        // A column's first filled cell says whether it holds figures.
+        let is_first = !matches!(cell, Cell::Empty) && !std::mem::replace(&mut self.is_aligned[at], true);
+        if is_first && matches!(cell, Cell::Number(_)) {
+            self.table.align(at, Align::Right);
+        }
+        self.table.write_cell(|text| match cell {
+            Cell::Empty => text.extend(self.view.is_grid.then_some('·')),
+            Cell::Number(number) if self.view.are_amounts[self.columns[at]] => write_figure(*number, text),
+            Cell::Number(number) => number.write(text),
+            Cell::Text(own) => text.push_str(own),
+        });
+    }
+}
+
+fn panel<'a>(page: &mut Page, view: &View, rows: impl Iterator<Item = &'a Vec<Cell>>, columns: &[usize]) {
+    let mut panel = Panel::new(view, columns);
+    rows.for_each(|row| columns.iter().for_each(|&column| panel.put(&row[column])));
+    page.table(&panel.table);
+}
+
+fn title(page: &mut Page, view: &View) {
     if !view.title.is_empty() {
         page.toned(Tone::Strong, &view.title);
     }
-    panel(page, view, rows, &(0..view.columns.len()).collect::<Vec<_>>());
 }
 
 pub(super) fn table(page: &mut Page, view: &View) {
-    titled(page, view, view.rows.iter());
+    title(page, view);
+    panel(page, view, view.rows.iter(), &(0..view.columns.len()).collect::<Vec<_>>());
 }
 
 pub(super) fn listed(page: &mut Page, listing: &Listing) {
-    titled(page, &listing.head, listing.rows());
+    let (model, columns) = (listing.model, (0..listing.head.columns.len()).collect::<Vec<_>>());
+    let mut panel = Panel::new(&listing.head, &columns);
+    panel.table.reserve(listing.sizes().1 + 1);
+    listing.each_entry(|entry| match entry {
+        Entry::Option(option) => panel.table.write_cell(|text| model.options.spell(option, &model.pool, text)),
+        Entry::Cell(cell) => panel.put(&cell),
+    });
+    title(page, &listing.head);
+    page.table(&panel.table);
     let (options, shown) = listing.sizes();
     page.left_out(options, shown, "option");
 }

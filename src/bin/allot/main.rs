@@ -7,6 +7,7 @@ mod repl;
 mod cli;
 
 // Large models spend a third of their time in page faults, which this allocator's large pages avoid.
+// Its third version holds on to a third more memory.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
