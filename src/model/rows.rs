@@ -69,6 +69,13 @@ impl Rows {
         self.heads.push((pattern, rule));
     }
 
+    /// Adds a row with the last one's coefficients and sides.
+    #[inline]
+    pub fn push_like_last(&mut self, variables: impl Iterator<Item = u32>, rule: u32) {
+        self.variables.push(variables);
+        self.heads.push((self.heads[self.heads.len() - 1].0, rule));
+    }
+
     fn pattern(&mut self, coefficients: impl Iterator<Item = i128> + Clone, sides: (i128, i128)) -> u32 {
         let is_same = |&last: &usize| {
             self.sides[last] == sides && coefficients.clone().eq(self.coefficients[last].iter().copied())
@@ -103,6 +110,21 @@ impl Rows {
         let (pattern, rule) = self.heads[row];
         let (low, high) = self.sides[pattern as usize];
         Row { variables: &self.variables[row], coefficients: &self.coefficients[pattern as usize], low, high, rule }
+    }
+
+    /// The end of the run of rows that differ from this one only in their variables and their rule.
+    pub fn end_of_likes(&self, row: usize) -> usize {
+        let (pattern, length) = (self.heads[row].0, self.variables[row].len());
+        // Coefficients say how long a row is, unless they are left out.
+        let is_unit = self.coefficients[pattern as usize].is_empty();
+        let is_like =
+            |&other: &usize| self.heads[other].0 == pattern && (!is_unit || self.variables[other].len() == length);
+        row + (row..self.len()).take_while(is_like).count()
+    }
+
+    /// The variables of these rows, end to end.
+    pub fn variables_of(&self, rows: std::ops::Range<usize>) -> &[u32] {
+        &self.variables.items()[self.variables.range(rows.start).start..self.variables.range(rows.end - 1).end]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Row<'_>> + Clone {

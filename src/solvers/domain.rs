@@ -212,7 +212,7 @@ pub(super) struct Tightened<'a>(&'a Problem);
 
 impl<'a> Tightened<'a> {
     pub fn check(problem: &'a Problem) -> Option<Tightened<'a>> {
-        let is_tight = !problem.has_empty_range() && !problem.live_rows().any(|live| live.restricts_ranges());
+        let is_tight = !problem.has_empty_range() && !problem.live_runs().any(|(live, _)| live.restricts_ranges());
         is_tight.then_some(Tightened(problem))
     }
 

@@ -1,5 +1,6 @@
 //! What every solver is given: whole-number variables within ranges, linear rows, and one gain to maximize.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::hints::Hints;
@@ -28,6 +29,12 @@ pub(crate) struct Block {
     pub rows: Arc<Rows>,
     /// Whether the rows come from `needs` and `excludes`.
     pub is_logic: bool,
+}
+
+/// Rows that differ only in their variables and their rules.
+pub(super) struct RowRun {
+    pub rows: Arc<Rows>,
+    pub range: Range<usize>,
 }
 
 /// A row that can still be broken. Its sides count from the variables' lower ends.
@@ -113,9 +120,26 @@ impl Problem {
         self.blocks.iter().map(|block| block.rows.term_count()).sum()
     }
 
+    fn are_flags(&self) -> bool {
+        self.lower.iter().zip(&self.upper).fold(0, |others, (lower, upper)| others | lower | (upper ^ 1)) == 0
+    }
+
+    /// The live rows, each with those after it of which all the same is true.
+    pub(super) fn live_runs(&self) -> impl Iterator<Item = (LiveRow<'_>, Option<RowRun>)> {
+        let are_flags = self.are_flags();
+        self.blocks.iter().flat_map(move |Block { rows, is_logic }| {
+            let run_from = move |first: usize| {
+                (first < rows.len()).then(|| first..if are_flags { rows.end_of_likes(first) } else { first + 1 })
+            };
+            std::iter::successors(run_from(0), move |run| run_from(run.end)).filter_map(move |run| {
+                let live = self.live(rows.get(run.start), *is_logic, are_flags)?;
+                Some((live, (run.len() > 1).then(|| RowRun { rows: rows.clone(), range: run.start + 1..run.end })))
+            })
+        })
+    }
+
     pub(super) fn live_rows(&self) -> impl Iterator<Item = LiveRow<'_>> {
-        let are_flags =
-            self.lower.iter().zip(&self.upper).fold(0, |others, (lower, upper)| others | lower | (upper ^ 1)) == 0;
+        let are_flags = self.are_flags();
         self.blocks
             .iter()
             .flat_map(move |block| block.rows.iter().filter_map(move |row| self.live(row, block.is_logic, are_flags)))
@@ -202,7 +226,12 @@ impl Problem {
     }
 }
 
-impl LiveRow<'_> {
+impl<'a> LiveRow<'a> {
+    /// One of the rows that follow this one in its run.
+    pub fn like(&self, row: Row<'a>) -> LiveRow<'a> {
+        LiveRow { row, ..*self }
+    }
+
     /// Each side that can bind, as `sign · sum <= limit`.
     pub fn sides(&self) -> impl Iterator<Item = (i128, i128)> + use<> {
         [(1, self.high), (-1, -self.low)].into_iter().filter(|&(_, limit)| limit != UNLIMITED)

@@ -4,55 +4,32 @@
 //! a cut. A maximum flow in integers gives a cut of the same value, and that is the proof.
 //! The cost is O(n² √m) at worst, and close to a few passes over the rules in practice.
 
+mod clauses;
 mod network;
 mod push_relabel;
 
-use std::sync::OnceLock;
-
+use clauses::{Clauses, Literal};
 pub(crate) use network::{Edge, Network};
 
 use super::answer::{Answer, Found, Misfit};
 use super::domain::Tightened;
-use super::problem::LiveRow;
 use super::{Budget, Problem};
-use crate::model::{Lists, NO_RULE, Rows, Runs};
+use crate::model::{NO_RULE, Rows};
 use crate::solvers::LARGEST_SUM;
-
-/// A 0-1 variable, or its negation.
-#[derive(Clone, Copy)]
-struct Literal(u32);
-
-impl Literal {
-    fn new(variable: u32, is_positive: bool) -> Literal {
-        Literal(variable << 1 | u32::from(is_positive))
-    }
-
-    fn variable(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    fn is_positive(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    fn sign(self) -> i128 {
-        if self.is_positive() { 1 } else { -1 }
-    }
-}
 
 /// Nodes that are in every chosen set and in none. They stand in for a missing end of an edge.
 const ALWAYS: u32 = 0;
 const NEVER: u32 = 1;
 const NO_NODE: u32 = u32::MAX;
+/// A few passes over the clauses fix most of a large problem. What they leave is found by general propagation.
+const SETTLING_PASSES: usize = 8;
 
 pub(super) struct Shape {
-    /// At least one literal of each must hold.
-    clauses: Lists<Literal>,
+    clauses: Clauses,
     /// For each variable in more than one clause, its node. The others are private ways out.
     nodes: Vec<u32>,
-    node_count: usize,
-    /// The network after a finished run, and each edge's clause. Ties follow from its flows.
-    finished: OnceLock<(Network, Lists<u32>)>,
+    /// Each clause is an edge. This is where each node's edges start, and last where they all end.
+    starts: Vec<u32>,
 }
 
 pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
@@ -60,70 +37,40 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
     if problem.finish_cost != 0 {
         return Err(Misfit::FINISH);
     }
-    let (mut clauses, mut rules) = (Lists::default(), Runs::default());
-    clauses.reserve(problem.blocks.iter().map(|block| block.rows.len()).sum(), problem.term_count());
-    for live in problem.live_rows() {
-        for side in live.sides() {
-            add_clauses(problem, &live, side, &mut clauses).map_err(|reason| Misfit::at(live.row.rule, reason))?;
-        }
-        (rules.len()..clauses.len()).for_each(|_| rules.push(live.row.rule));
-    }
-    let mut nodes = vec![0_u32; problem.len()];
-    clauses.items().iter().for_each(|literal| nodes[literal.variable()] += 1);
+    let (clauses, mut nodes) = (Clauses::of(problem)?, vec![0_u32; problem.len()]);
+    clauses.each(|clause| clause.iter().for_each(|literal| nodes[literal.variable()] += 1));
     let total_gain: i128 =
         nodes.iter().zip(problem.gain.iter()).filter(|(uses, _)| **uses > 0).map(|(_, gain)| gain.abs()).sum();
     let mut node_count = 2;
     for uses in &mut nodes {
         (*uses, node_count) = if *uses > 1 { (node_count as u32, node_count + 1) } else { (NO_NODE, node_count) };
     }
-    for (clause, rule) in clauses.iter().zip(rules.iter()) {
-        let shared = |sense: bool| {
-            clause
-                .iter()
-                .filter(|literal| literal.is_positive() == sense && nodes[literal.variable()] != NO_NODE)
-                .count()
-        };
-        if shared(true) > 1 || shared(false) > 1 {
-            return Err(Misfit::at(rule, "it chooses between options that other rules use too"));
+    let (mut starts, mut seen, mut misfit) = (vec![0; node_count + 1], 0, None);
+    clauses.each(|clause| {
+        let (mut tail, mut tails, mut heads) = (ALWAYS, 0, 0);
+        for literal in clause {
+            match nodes[literal.variable()] {
+                NO_NODE => {}
+                _ if literal.is_positive() => heads += 1,
+                node => (tail, tails) = (node, tails + 1),
+            }
         }
+        misfit = misfit.or((tails > 1 || heads > 1).then_some(seen));
+        starts[tail as usize + 1] += 1;
+        seen += 1;
+    });
+    if let Some(rule) = misfit.and_then(|clause| clauses.rules().nth(clause)) {
+        return Err(Misfit::at(rule, "it chooses between options that other rules use too"));
     }
     if total_gain >= LARGEST_SUM {
         return Err(Misfit::of_data("the amounts add up to more than 2e18"));
     }
-    Ok(Shape { clauses, nodes, node_count, finished: OnceLock::new() })
-}
-
-/// Writes `sign · sum <= limit` as clauses, if it is one, or says that one literal holds or else all the others do.
-fn add_clauses(
-    problem: &Problem,
-    live: &LiveRow,
-    (sign, limit): (i128, i128),
-    clauses: &mut Lists<Literal>,
-) -> Result<(), &'static str> {
-    let terms = problem.free_terms(live);
-    if terms.clone().any(|(variable, _)| problem.range(variable) > 1) {
-        return Err("it involves an option with `up to`");
-    }
-    // Each literal that holds brings the sum down by its weight from the worst case.
-    let weighted =
-        terms.map(|(variable, coefficient)| (Literal::new(variable, coefficient * sign < 0), coefficient.abs()));
-    let needed = if sign > 0 { live.most } else { -live.least } - limit;
-    if weighted.clone().all(|(_, weight)| weight >= needed) {
-        clauses.push(weighted.map(|(literal, _)| literal));
-        return Ok(());
-    }
-    let not_a_need = "it limits a total, and does not say what needs what";
-    let (pivot, _) = weighted.clone().find(|&(_, weight)| weight >= needed).ok_or(not_a_need)?;
-    let others = weighted.filter(|(literal, _)| literal.0 != pivot.0);
-    let spare = others.clone().map(|(_, weight)| weight).sum::<i128>() - needed;
-    if spare < 0 || others.clone().any(|(_, weight)| weight <= spare) {
-        return Err(not_a_need);
-    }
-    others.for_each(|(literal, _)| clauses.push([pivot, literal]));
-    Ok(())
+    (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
+    Ok(Shape { clauses, nodes, starts })
 }
 
 impl Shape {
+    #[inline]
     fn ends(&self, clause: &[Literal]) -> (u32, u32) {
         clause.iter().fold((ALWAYS, NEVER), |(tail, head), literal| match self.nodes[literal.variable()] {
             NO_NODE => (tail, head),
@@ -133,108 +80,145 @@ impl Shape {
     }
 
     /// The clause's cheapest private literal, and what making it hold costs.
-    fn way_out(&self, clause: &[Literal], problem: &Problem) -> Option<(Literal, i128)> {
-        let private = clause.iter().filter(|literal| self.nodes[literal.variable()] == NO_NODE);
-        private
-            .map(|&literal| (literal, -problem.gain[literal.variable()] * literal.sign()))
-            .min_by_key(|&(_, cost)| cost)
+    #[inline]
+    fn way_out(&self, clause: &[Literal], problem: &Problem) -> Option<(Literal, i64)> {
+        let mut cheapest = None;
+        for &literal in clause.iter().filter(|literal| self.nodes[literal.variable()] == NO_NODE) {
+            let gain = problem.gain[literal.variable()] as i64;
+            let cost = if literal.is_positive() { -gain } else { gain };
+            if cheapest.is_none_or(|(_, least)| cost < least) {
+                cheapest = Some((literal, cost));
+            }
+        }
+        cheapest
     }
 
-    /// The error is the network of a run that was stopped.
-    fn flow(&self, problem: &Problem, budget: Budget) -> Result<&(Network, Lists<u32>), Box<Network>> {
-        if let Some(finished) = self.finished.get() {
-            return Ok(finished);
-        }
-        let by_tail = Lists::grouped(self.node_count, || {
-            (0..).zip(self.clauses.iter()).map(|(at, clause)| (self.ends(clause).0 as usize, at))
+    /// Shows each clause with the number of its edge, and the edge's head.
+    #[inline]
+    fn each_edge(&self, mut visit: impl FnMut(&[Literal], usize, u32)) {
+        let mut next = self.starts.clone();
+        self.clauses.each(|clause| {
+            let (tail, head) = self.ends(clause);
+            visit(clause, next[tail as usize] as usize, head);
+            next[tail as usize] += 1;
         });
-        let edge = |&clause: &u32| {
-            let clause = &self.clauses[clause as usize];
-            Edge::new(
-                self.ends(clause).1,
-                self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0) as i64),
-            )
-        };
-        let starts =
-            (0..self.node_count).map(|node| by_tail.range(node).start as u32).chain([self.clauses.len() as u32]);
-        let mut network = Network::new(by_tail.items().iter().map(edge).collect(), starts.collect());
-        let shared = (0..problem.len())
-            .filter(|&variable| self.nodes[variable] != NO_NODE)
-            .map(|variable| problem.gain[variable]);
-        let is_finished = network.run([2 * LARGEST_SUM, -2 * LARGEST_SUM].into_iter().chain(shared).collect(), budget);
-        if is_finished { Ok(self.finished.get_or_init(|| (network, by_tail))) } else { Err(network.into()) }
     }
 
-    fn plan(&self, problem: &Problem, network: &Network) -> Vec<i64> {
-        let (is_chosen, mut counts) = (network.chosen(), problem.best_ends());
+    /// The network after a run, and whether that came to its end.
+    fn flow(&self, problem: &Problem, budget: Budget) -> (Network, bool) {
+        let mut edges = vec![Edge::new(NEVER, 0); self.starts[self.starts.len() - 1] as usize];
+        self.each_edge(|clause, edge, head| {
+            let capacity = self.way_out(clause, problem).map_or(Network::UNCUTTABLE, |(_, cost)| cost.max(0));
+            edges[edge] = Edge::new(head, capacity);
+        });
+        let mut network = Network::new(edges, self.starts.clone());
+        let shared = self.nodes.iter().zip(problem.gain.iter()).filter(|(node, _)| **node != NO_NODE);
+        let gains = [2 * LARGEST_SUM, -2 * LARGEST_SUM].into_iter().chain(shared.map(|(_, &gain)| gain));
+        let is_finished = network.run(gains.collect(), budget);
+        (network, is_finished)
+    }
+
+    fn plan(&self, problem: &Problem, is_chosen: &[bool]) -> Vec<i64> {
+        let (lower, mut counts) = (&problem.lower[..], problem.best_ends());
         for (variable, &node) in self.nodes.iter().enumerate().filter(|(_, node)| **node != NO_NODE) {
-            counts[variable] = problem.lower[variable] + i64::from(is_chosen[node as usize]);
+            counts[variable] = lower[variable] + i64::from(is_chosen[node as usize]);
         }
-        for clause in self.clauses.iter() {
-            let holds = |literal: &Literal| {
-                (counts[literal.variable()] > problem.lower[literal.variable()]) == literal.is_positive()
-            };
+        self.clauses.each(|clause| {
+            let holds =
+                |literal: &Literal| (counts[literal.variable()] > lower[literal.variable()]) == literal.is_positive();
             if !clause.iter().any(holds)
                 && let Some((literal, _)) = self.way_out(clause, problem)
             {
-                counts[literal.variable()] = problem.lower[literal.variable()] + i64::from(literal.is_positive());
+                counts[literal.variable()] = lower[literal.variable()] + i64::from(literal.is_positive());
             }
-        }
+        });
         counts
     }
 
     /// Each variable's gain once every clause is priced at its flow.
-    fn reduced_gains(&self, problem: &Problem, network: &Network, edges: &Lists<u32>) -> Vec<i128> {
+    fn reduced_gains(&self, problem: &Problem, network: &Network) -> Vec<i128> {
         let mut gains = problem.gain.to_vec();
-        for (edge, &clause) in edges.items().iter().enumerate() {
-            self.clauses[clause as usize]
+        self.each_edge(|clause, edge, _| {
+            let flow = i128::from(network.flow(edge));
+            clause
                 .iter()
-                .for_each(|literal| gains[literal.variable()] += literal.sign() * i128::from(network.flow(edge)));
-        }
+                .for_each(|literal| gains[literal.variable()] += if literal.is_positive() { flow } else { -flow });
+        });
         gains
     }
 }
 
 pub(super) fn solve(problem: &Problem, shape: &Shape, budget: Budget) -> Answer {
-    let network = match shape.flow(problem, budget) {
-        Ok((network, _)) => {
-            let counts = shape.plan(problem, network);
-            return Answer::proven(Some(Found { value: problem.value(&counts), counts }));
-        }
-        Err(stopped) => stopped,
-    };
-    let counts = shape.plan(problem, &network);
+    let (network, is_finished) = shape.flow(problem, budget);
+    let (is_chosen, bound) = (network.chosen().to_vec(), network.bound());
+    // The counts of a large plan take its place in memory.
+    drop(network);
+    let counts = shape.plan(problem, &is_chosen);
+    if is_finished {
+        return Answer::proven(Some(Found { value: problem.value(&counts), counts }));
+    }
     // Each unit that has found its way to a loss is a unit that no plan can gain.
     let supplied = 2 * LARGEST_SUM
         + (0..problem.len()).filter(|&at| shape.nodes[at] != NO_NODE).map(|at| problem.gain[at].max(0)).sum::<i128>();
     let plan = problem.admits(&counts).then(|| Found { value: problem.value(&counts), counts });
-    Answer::stopped(plan, problem.loose_bound() - (supplied - network.bound()))
+    Answer::stopped(plan, problem.loose_bound() - (supplied - bound))
 }
 
 /// The problem cut down to what plans within `margin` of the best can do. With no margin, just the ties are left.
 pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Budget) -> Option<Problem> {
-    let ((network, edges), mut narrowed) = (shape.flow(problem, budget).ok()?, problem.clone());
-    for (variable, gain) in shape.reduced_gains(problem, network, edges).into_iter().enumerate() {
+    let (network, true) = shape.flow(problem, budget) else { return None };
+    let mut narrowed = problem.clone();
+    let (lower, upper) = (&mut narrowed.lower[..], &mut narrowed.upper[..]);
+    for (variable, gain) in shape.reduced_gains(problem, &network).into_iter().enumerate() {
         if gain > margin {
-            narrowed.lower[variable] = narrowed.upper[variable];
+            lower[variable] = upper[variable];
         } else if -gain > margin {
-            narrowed.upper[variable] = narrowed.lower[variable];
+            upper[variable] = lower[variable];
         }
     }
     // A clause that carries flow is met once and no more: a second literal would be paid for and wasted.
+    let is_met_once = |edge: usize| i128::from(network.flow(edge)) > margin;
+    for _ in 0..SETTLING_PASSES {
+        let mut has_changed = false;
+        shape.each_edge(|clause, edge, _| has_changed |= settle(clause, || is_met_once(edge), problem, lower, upper));
+        if !has_changed || budget.is_spent() {
+            break;
+        }
+    }
     let mut rows = Rows::default();
-    for (edge, &clause) in edges.items().iter().enumerate() {
-        let literals = &shape.clauses[clause as usize];
-        if i128::from(network.flow(edge)) > margin
-            && literals.iter().any(|literal| narrowed.range(literal.variable() as u32) > 0)
-        {
+    shape.each_edge(|literals, edge, _| {
+        if is_met_once(edge) && literals.iter().any(|literal| lower[literal.variable()] < upper[literal.variable()]) {
             let falsity = |literal: &Literal| {
                 i128::from(problem.lower[literal.variable()] + i64::from(!literal.is_positive())) * literal.sign()
             };
             let once = 1 + literals.iter().map(falsity).sum::<i128>();
             rows.push(literals.iter().map(|literal| (literal.variable() as u32, literal.sign())), once, once, NO_RULE);
         }
-    }
+    });
     narrowed.add_rows(rows);
     Some(narrowed)
+}
+
+/// Fixes the literals that a clause leaves no choice in, and says whether there were any.
+#[inline]
+fn settle(
+    clause: &[Literal],
+    is_met_once: impl Fn() -> bool,
+    problem: &Problem,
+    lower: &mut [i64],
+    upper: &mut [i64],
+) -> bool {
+    let (mut open, mut is_met) = (0, false);
+    for literal in clause {
+        let at = literal.variable();
+        open += usize::from(lower[at] < upper[at]);
+        is_met |= lower[at] == upper[at] && (lower[at] > problem.lower[at]) == literal.is_positive();
+    }
+    let is_forced = if is_met { open > 0 && is_met_once() } else { open == 1 };
+    for literal in clause.iter().filter(|_| is_forced) {
+        let at = literal.variable();
+        let value = if literal.is_positive() == is_met { lower[at] } else { upper[at] };
+        (lower[at], upper[at]) = (value, value);
+    }
+    is_forced
 }
