@@ -91,7 +91,7 @@ impl<'a> Compiler<'a> {
         for &option in options {
             let condition = condition(option);
             self.store(condition.len(), statement.span)?;
-            self.model.rules.implications.push(option, rule, &condition);
+            self.model.rules.implications.push(option, rule, condition.iter().map(|&logic| logic.into()));
         }
         Ok(())
     }

@@ -29,9 +29,10 @@ pub(crate) fn without_idle(model: &Model, choice: &Choice, least: &[i64], budget
             _ => None,
         })
         .collect();
-    let adds_to_sum = |option: u32| plain_sums.iter().any(|term| term.coefficient(option) != 0);
+    let mut adds_to_sum = vec![false; model.option_count()];
+    plain_sums.iter().flat_map(|term| &term.options).for_each(|&option| adds_to_sum[option as usize] = true);
     let taken = choice.iter().filter(|&(option, count)| count > least[option as usize]).map(|(option, _)| option);
-    let mut candidates: Vec<u32> = taken.filter(|&option| !adds_to_sum(option)).collect();
+    let mut candidates: Vec<u32> = taken.filter(|&option| !adds_to_sum[option as usize]).collect();
     if candidates.is_empty() {
         return None;
     }
@@ -74,9 +75,7 @@ impl<'a> Trial<'a> {
             let nodes = (0..)
                 .zip(model.rules.implications.conditions.iter())
                 .flat_map(|(index, nodes)| nodes.iter().map(move |node| (node, index)));
-            let named = nodes.filter_map(|(node, index)| {
-                if let crate::model::Logic::Taken(option) = *node { Some((option as usize, index)) } else { None }
-            });
+            let named = nodes.filter_map(|(node, index)| Some((node.taken()? as usize, index)));
             named.filter(|&(option, _)| is_candidate[option])
         };
         let helper_entries = || {

@@ -2,7 +2,7 @@
 //!
 //! Each function here takes the counts of the options, [completed](Model::completed) with the helpers' values.
 
-use super::{Logic, Model, Number, Objective, Score};
+use super::{Logic, Model, Node, Number, Objective, Score};
 
 /// One way in which a plan is not valid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,8 +14,8 @@ pub(crate) enum Breach {
 }
 
 /// Evaluates the condition that starts the slice, and moves past it.
-pub(crate) fn holds(condition: &mut &[Logic], counts: &[i64]) -> bool {
-    let node = condition[0];
+pub(crate) fn holds(condition: &mut &[Node], counts: &[i64]) -> bool {
+    let node = condition[0].logic();
     *condition = &condition[1..];
     match node {
         Logic::Taken(option) => counts[option as usize] > 0,
@@ -44,12 +44,12 @@ impl Model {
                 breaches.push(Breach::Row { row: index, sum });
             }
         }
-        for (option, rule, mut condition) in self.rules.implications.iter() {
-            let is_new = breaches.last() != Some(&Breach::Implication { rule });
-            if is_new && counts[option as usize] > 0 && !holds(&mut condition, counts) {
+        self.rules.implications.iter().for_each(|(option, rule, mut condition)| {
+            let is_broken = counts[option as usize] > 0 && !holds(&mut condition, counts);
+            if is_broken && breaches.last() != Some(&Breach::Implication { rule }) {
                 breaches.push(Breach::Implication { rule });
             }
-        }
+        });
         for (objective, wanted) in self.objectives.iter().enumerate() {
             if matches!(&wanted.score, Score::Ratio([_, below]) if below.numerator_on(counts, 0) <= 0) {
                 breaches.push(Breach::Denominator { objective });

@@ -35,7 +35,7 @@ pub(crate) use objective::{NamedAmount, Objective, Score, Tolerance};
 pub(crate) use quantities::{ENDLESS, MOST_STEPS, Quantities, RUNAWAY};
 pub(crate) use queues::{Job, Queues, Run};
 pub(crate) use rows::{NO_RULE, Row, Rows, UNLIMITED};
-pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Resource, Rule, Rules, Statement};
+pub(crate) use rules::{Bend, Binding, Bound, Logic, NO_AMOUNT, Node, Resource, Rule, Rules, Statement};
 pub(crate) use runs::{Runs, Stepping};
 pub(crate) use shared::Shared;
 pub use table::Extent;
@@ -72,7 +72,6 @@ pub(crate) struct Model {
     pub bends: Vec<Bend>,
     pub objectives: Vec<Objective>,
     pub amounts: Vec<NamedAmount>,
-    /// Those of `amounts`, and of the lists and conditions that depend on the plan.
     pub amount_names: Vec<String>,
     pub shows: Vec<Show>,
     /// For each family whose keys all have names, the attributes that hold them.

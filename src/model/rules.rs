@@ -14,12 +14,43 @@ pub(crate) enum Logic {
     Any(u32),
 }
 
+/// A [`Logic`] in four bytes. The limits keep its number below 2^30.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node(u32);
+
+impl From<Logic> for Node {
+    fn from(logic: Logic) -> Node {
+        Node(match logic {
+            Logic::Taken(option) => option << 2,
+            Logic::NotTaken(option) => option << 2 | 1,
+            Logic::All(parts) => parts << 2 | 2,
+            Logic::Any(parts) => parts << 2 | 3,
+        })
+    }
+}
+
+impl Node {
+    #[inline]
+    pub fn logic(self) -> Logic {
+        match self.0 & 3 {
+            0 => Logic::Taken(self.0 >> 2),
+            1 => Logic::NotTaken(self.0 >> 2),
+            2 => Logic::All(self.0 >> 2),
+            _ => Logic::Any(self.0 >> 2),
+        }
+    }
+
+    pub fn taken(self) -> Option<u32> {
+        if let Logic::Taken(option) = self.logic() { Some(option) } else { None }
+    }
+}
+
 /// "If this option is taken, the condition holds": what `needs` and `excludes` say.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Implications {
     /// The option and the rule.
     heads: Runs<Head>,
-    pub conditions: Lists<Logic>,
+    pub conditions: Lists<Node>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,9 +63,9 @@ impl Stepping for Head {
 }
 
 impl Implications {
-    pub fn push(&mut self, option: u32, rule: u32, condition: &[Logic]) {
+    pub fn push(&mut self, option: u32, rule: u32, condition: impl Iterator<Item = Node>) {
         self.heads.push(Head(option, rule));
-        self.conditions.push(condition.iter().copied());
+        self.conditions.push(condition);
     }
 
     pub fn option(&self, implication: u32) -> u32 {
@@ -42,8 +73,8 @@ impl Implications {
     }
 
     /// Each option, with its rule and its condition.
-    pub fn iter(&self) -> impl Iterator<Item = (u32, u32, &[Logic])> {
-        self.heads.iter().zip(self.conditions.iter()).map(|(Head(option, rule), condition)| (option, rule, condition))
+    pub fn iter(&self) -> impl Iterator<Item = (u32, u32, &[Node])> {
+        self.heads.iter().enumerate().map(|(at, Head(option, rule))| (option, rule, &self.conditions[at]))
     }
 }
 

@@ -8,7 +8,7 @@ use super::helpers::HelperRows;
 use super::hints::Hints;
 use super::problem::Block;
 use super::{Problem, domain};
-use crate::model::{Linear, Logic, Model, Rows, Score, Shared, UNLIMITED};
+use crate::model::{Linear, Logic, Model, Node, Rows, Score, Shared, UNLIMITED};
 
 /// The problem of finding any valid plan.
 pub(crate) fn lower(model: &Arc<Model>) -> Problem {
@@ -27,7 +27,9 @@ pub(crate) fn lower_rules(model: &Model, keeps: impl Fn(u32) -> bool) -> Problem
 pub(crate) fn lower_to_vary(model: &Model, keeps: impl Fn(u32) -> bool, varied: &Linear) -> Problem {
     let mut rows = Rows::default();
     model.rules.rows.iter().filter(|row| keeps(row.rule)).for_each(|row| rows.push_row(row));
-    lower_with(model, Arc::new(rows), keeps, varied)
+    let mut problem = lower_with(model, Arc::new(rows), keeps, varied);
+    problem.pad_gain();
+    problem
 }
 
 fn denominator_rows(model: &Model, linear: &Rows, keeps: impl Fn(u32) -> bool) -> Rows {
@@ -72,26 +74,31 @@ fn lower_within(
         upper,
         options: count,
         blocks: [linear, denominators].map(|rows| Block { rows, is_logic: false }).into(),
-        gain: Arc::new(vec![0; count]),
+        gain: Arc::default(),
         finish_cost: 0,
         queues: Arc::new(model.queues.clone()),
         endless: model.quantities.endless.as_slice().into(),
         hints: Hints::default(),
     };
     if !model.helpers.ranges.is_empty() || !problem.endless.is_empty() {
+        problem.pad_gain();
         add_helpers(model, &mut problem, varied);
     }
-    let mut lowering =
-        Lowering { problem, rows: Rows::default(), indicators: FxHashMap::default(), rule: 0, clause: Vec::new() };
+    let mut lowering = Lowering {
+        problem,
+        rows: Rows::default(),
+        indicators: FxHashMap::default(),
+        rule: 0,
+        clause: Vec::new(),
+        last_form: None,
+    };
     let implications = &model.rules.implications;
     lowering.rows.reserve(implications.conditions.len(), implications.conditions.items().len());
-    for (option, rule, mut condition) in implications.iter() {
-        if keeps(rule) {
-            lowering.rule = rule;
-            let premise = lowering.indicator(option);
-            lowering.imply(premise, &mut condition);
-        }
-    }
+    implications.iter().filter(|&(_, rule, _)| keeps(rule)).for_each(|(option, rule, mut condition)| {
+        lowering.rule = rule;
+        let premise = lowering.indicator(option);
+        lowering.imply(premise, &mut condition);
+    });
     lowering.problem.blocks.push(Block { rows: Arc::new(lowering.rows), is_logic: true });
     lowering.problem
 }
@@ -124,17 +131,26 @@ struct Lowering {
     rows: Rows,
     indicators: FxHashMap<u32, u32>,
     rule: u32,
-    /// The literals of the clauses being built, innermost last: a variable, and 1 or -1 for its sense.
-    clause: Vec<(u32, i128)>,
+    /// The literals of the clauses being built, innermost last: twice a variable, plus 1 unless it is negated.
+    clause: Vec<u32>,
+    /// How many rows there were after the last clause, and its senses as bits after a leading 1.
+    last_form: Option<(usize, u64)>,
+}
+
+fn literal(variable: u32, is_positive: bool) -> u32 {
+    variable << 1 | u32::from(is_positive)
 }
 
 impl Lowering {
     /// A 0-1 variable that says whether the option is taken at all.
+    #[inline]
     fn indicator(&mut self, option: u32) -> u32 {
+        if self.problem.upper[option as usize] <= 1 { option } else { self.flag(option) }
+    }
+
+    #[cold]
+    fn flag(&mut self, option: u32) -> u32 {
         let most = self.problem.upper[option as usize];
-        if most <= 1 {
-            return option;
-        }
         *self.indicators.entry(option).or_insert_with(|| {
             let flag = self.problem.add_variable(0, 1);
             self.rows.push([(option, 1), (flag, -1)].into_iter(), 0, UNLIMITED, self.rule);
@@ -144,42 +160,61 @@ impl Lowering {
     }
 
     /// Adds rows for "if `premise` is 1, the condition that starts the slice holds".
-    fn imply(&mut self, premise: u32, condition: &mut &[Logic]) {
-        if let Logic::All(parts) = condition[0] {
+    fn imply(&mut self, premise: u32, condition: &mut &[Node]) {
+        if let Logic::All(parts) = condition[0].logic() {
             *condition = &condition[1..];
             return (0..parts).for_each(|_| self.imply(premise, condition));
         }
         let start = self.clause.len();
-        self.clause.push((premise, -1));
+        self.clause.push(literal(premise, false));
         self.gather(condition);
-        let literals = &mut self.clause[start..];
-        literals.sort_unstable();
-        let always_holds = literals.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
-        if !always_holds {
-            let distinct =
-                (0..literals.len()).filter(|&at| at == 0 || literals[at - 1] != literals[at]).map(|at| literals[at]);
-            let negated = distinct.clone().filter(|&(_, sense)| sense < 0).count() as i128;
-            self.rows.push(distinct, 1 - negated, UNLIMITED, self.rule);
+        if !self.clause[start..].is_sorted_by(|a, b| a >> 1 < b >> 1) {
+            let mut literals = self.clause.split_off(start);
+            literals.sort_unstable();
+            literals.dedup();
+            let always_holds = literals.windows(2).any(|pair| pair[0] >> 1 == pair[1] >> 1);
+            if always_holds {
+                return;
+            }
+            self.clause.append(&mut literals);
         }
+        let literals = &self.clause[start..];
+        let senses = literals.iter().fold(1, |senses: u64, literal| senses << 1 | u64::from(literal & 1));
+        let form = (literals.len() < 64).then_some((self.rows.len() + 1, senses));
+        if std::mem::replace(&mut self.last_form, form)
+            .is_some_and(|last| form.is_some() && last == (self.rows.len(), senses))
+        {
+            self.rows.push_like_last(literals.iter().map(|literal| literal >> 1), self.rule);
+            return self.clause.truncate(start);
+        }
+        let negated = literals.iter().filter(|&literal| literal & 1 == 0).count() as i128;
+        let terms = literals.iter().map(|literal| (literal >> 1, i128::from(literal & 1) * 2 - 1));
+        self.rows.push(terms, 1 - negated, UNLIMITED, self.rule);
         self.clause.truncate(start);
     }
 
     /// Adds the condition's alternatives to the clause.
-    fn gather(&mut self, condition: &mut &[Logic]) {
-        let literal = match condition[0] {
-            Logic::Any(parts) | Logic::All(parts @ 1) => {
-                *condition = &condition[1..];
-                return (0..parts).for_each(|_| self.gather(condition));
-            }
-            Logic::All(_) => {
-                let gate = self.problem.add_variable(0, 1);
-                self.imply(gate, condition);
-                return self.clause.push((gate, 1));
-            }
-            Logic::Taken(option) => (self.indicator(option), 1),
-            Logic::NotTaken(option) => (self.indicator(option), -1),
-        };
-        *condition = &condition[1..];
-        self.clause.push(literal);
+    #[inline]
+    fn gather(&mut self, condition: &mut &[Node]) {
+        let mut left = 1;
+        while left > 0 {
+            left -= 1;
+            let (variable, is_positive) = match condition[0].logic() {
+                Logic::Any(parts) | Logic::All(parts @ 1) => {
+                    (*condition, left) = (&condition[1..], left + parts);
+                    continue;
+                }
+                Logic::All(_) => {
+                    let gate = self.problem.add_variable(0, 1);
+                    self.imply(gate, condition);
+                    self.clause.push(literal(gate, true));
+                    continue;
+                }
+                Logic::Taken(option) => (self.indicator(option), true),
+                Logic::NotTaken(option) => (self.indicator(option), false),
+            };
+            *condition = &condition[1..];
+            self.clause.push(literal(variable, is_positive));
+        }
     }
 }
