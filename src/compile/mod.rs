@@ -318,6 +318,7 @@ impl<'a> Compiler<'a> {
             ));
             self.warn(|_| Some(warning.hint("add `option NAME { … }` or `options NAME from \"file.csv\"`")));
         }
+        self.model.options.0.forget_chains();
         self.model.rules.rows = Arc::new(self.rows);
         Ok(Compiled { model: self.model, scripts: self.scripts, files: self.tables.files, warnings: self.warnings })
     }

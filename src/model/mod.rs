@@ -7,6 +7,7 @@ mod describe;
 mod helpers;
 mod interval;
 mod linear;
+mod lists;
 mod names;
 mod number;
 mod objective;
@@ -29,6 +30,7 @@ pub(crate) use describe::{SET_LIMIT, with_values};
 pub(crate) use helpers::{Definition, Helpers, LARGEST_HELPER, helper_end};
 pub(crate) use interval::Interval;
 pub(crate) use linear::{Linear, MAX_MAGNITUDE};
+pub(crate) use lists::Lists;
 pub(crate) use names::{Names, Typed, fold_name, spell_reference};
 pub use number::Number;
 pub(crate) use objective::{NamedAmount, Objective, Score, Tolerance};
@@ -41,7 +43,7 @@ pub(crate) use shared::Shared;
 pub use table::Extent;
 pub(crate) use table::{Column, Table, TableInUse};
 pub(crate) use tiebreaks::{Aspect, Block};
-pub(crate) use tuples::{Lists, Tuples};
+pub(crate) use tuples::Tuples;
 pub(crate) use values::{Holding, Values};
 pub(crate) use views::{Axis, Show, Shown};
 
@@ -72,6 +74,7 @@ pub(crate) struct Model {
     pub bends: Vec<Bend>,
     pub objectives: Vec<Objective>,
     pub amounts: Vec<NamedAmount>,
+    /// Those of `amounts`, and of the lists and conditions that depend on the plan.
     pub amount_names: Vec<String>,
     pub shows: Vec<Show>,
     /// For each family whose keys all have names, the attributes that hold them.

@@ -56,7 +56,7 @@ impl<'a> Row<'a> {
 
 impl Rows {
     pub fn reserve(&mut self, rows: usize, terms: usize) {
-        self.variables.reserve(rows, terms);
+        self.variables.reserve(terms);
         self.heads.reserve(rows);
     }
 

@@ -138,7 +138,7 @@ pub(in crate::solvers) fn recognise(problem: Tightened) -> Result<Shape, Misfit>
         Edge { variable, place: places.chain(queue_of.get(variable as usize)).copied().max().unwrap_or(ANYWHERE) }
     };
     let (mut jobs, left_out) = (Lists::default(), Edge { variable: NO_INDEX, place: ANYWHERE });
-    jobs.reserve(counts.len(), problem.len() + counts.len());
+    jobs.reserve(problem.len() + counts.len());
     for (count, _) in counts.iter().zip(&is_job).filter(|(_, is_job)| **is_job) {
         jobs.push(
             problem
