@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::Compiler;
 use super::evaluate::Context;
 use super::quantities::Quantity;
+use super::repeats::Repeat;
 use super::value::{CellPlace, Value};
 use crate::base::{Diagnostic, Place, Result, Span};
 use crate::model::{Atom, Stepping};
@@ -171,9 +172,16 @@ impl<'a> Compiler<'a> {
         let mut sizes = options.clauses.up_to.iter().chain(&options.clauses.step);
         let is_fixed = sizes.all(|size| size.is_independent(&|word| self.find_column(table, word).is_some()));
 
-        let (mut tuple, mut fixed) = (Vec::new(), None);
-        for row in rows {
-            let context = Context::Row { table, row };
+        let is_plain = is_fixed && options.clauses.filter.is_none() && options.clauses.attributes.is_empty();
+        let repeat =
+            (is_plain && !key_columns.is_empty() && self.tables.total_rows[table as usize].is_empty()).then(|| {
+                let values = kept.iter().map(|&(column, _)| Some(column)).collect();
+                Repeat::Option { keys: key_columns.iter().copied().map(Some).collect(), values }
+            });
+
+        let (mut tuple, mut fixed, mut rows) = (Vec::new(), None, rows.into_iter());
+        while let Some(row) = rows.next() {
+            let (context, usage) = (Context::Row { table, row }, self.usage());
             if !options.clauses.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context))? {
                 continue;
             }
@@ -192,6 +200,8 @@ impl<'a> Compiler<'a> {
                 self.warn_of_total_rows(table, |_, total| total == row);
             }
             self.store(attributes.len() + options.clauses.attributes.len(), span)?;
+            let repeated = repeat.as_ref().map_or(0, |repeat| self.repeat(repeat, (table, row as usize), usage));
+            rows.by_ref().take(repeated).for_each(drop);
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Compiler<'a>) -> Result<()>;
 
 impl<'a> Compiler<'a> {
     pub(super) fn run_loop(&mut self, loops: &'a Loops, body: &'a [Statement]) -> Result<()> {
-        self.iterate(loops, 0, Context::Data, &mut |compiler| {
+        self.iterate(loops, 0, Context::Data, body, &mut |compiler| {
             let outer = compiler.loop_values.len();
             for (name, _) in &loops.binders {
                 let variable =
@@ -47,7 +47,7 @@ impl<'a> Compiler<'a> {
         };
         match &list.kind {
             ExprKind::Comprehension(item, loops) => {
-                self.iterate(loops, 0, context, &mut |compiler| visit_value(compiler, item))
+                self.iterate(loops, 0, context, &[], &mut |compiler| visit_value(compiler, item))
             }
             ExprKind::Per(item, per) => {
                 self.needs_plan(context, list.span)?;
@@ -71,8 +71,15 @@ impl<'a> Compiler<'a> {
         (0..self.length(list)).try_for_each(|position| visit(self, self.item(list, position)))
     }
 
-    /// Runs the loops from the one at `level` inwards.
-    fn iterate(&mut self, loops: &'a Loops, level: usize, context: Context, visit: Visit<'_, 'a>) -> Result<()> {
+    /// Runs the loops from the one at `level` inwards. `body` is what `visit` runs, if that is statements.
+    fn iterate(
+        &mut self,
+        loops: &'a Loops,
+        level: usize,
+        context: Context,
+        body: &'a [Statement],
+        visit: Visit<'_, 'a>,
+    ) -> Result<()> {
         let Some((name, list)) = loops.binders.get(level) else {
             let passes = loops.filter.as_ref().map_or(Ok(true), |filter| self.truth(filter, context.for_data()))?;
             return if passes { visit(self) } else { Ok(()) };
@@ -89,13 +96,24 @@ impl<'a> Compiler<'a> {
 
         let outer = self.scope.enter();
         self.scope.define(*name, Value::Absent);
-        let before = self.steps;
-        let result = (0..count).try_for_each(|step| {
-            self.forecast(before, step, count, list.span)?;
-            let position = matching.as_ref().map_or(step, |rows| rows[step] as usize);
+        let repeat = match items {
+            List::Table(table, _) if loops.binders.len() == 1 && loops.filter.is_none() => {
+                self.repeat_of(body, name.word, table).zip(Some(table))
+            }
+            _ => None,
+        };
+        let (before, mut step, mut result) = (self.steps, 0, Ok(()));
+        while step < count && result.is_ok() {
+            let (position, usage) = (matching.as_ref().map_or(step, |rows| rows[step] as usize), self.usage());
             self.scope.assign(name.word, self.item(&items, position), position);
-            self.iterate(loops, level + 1, context, visit)
-        });
+            result = self
+                .forecast(before, step, count, list.span)
+                .and_then(|()| self.iterate(loops, level + 1, context, body, visit));
+            if let (Some((repeat, table)), Ok(())) = (&repeat, &result) {
+                step += self.repeat(repeat, (*table, step), usage);
+            }
+            step += 1;
+        }
         self.scope.leave(outer);
         result
     }

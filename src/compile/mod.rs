@@ -29,6 +29,7 @@ mod named;
 mod names;
 mod quantities;
 mod readings;
+mod repeats;
 mod rules;
 mod scalars;
 mod totals;

@@ -27,6 +27,19 @@ impl Model {
         self.most_taken.push(most_steps);
     }
 
+    /// Adds this many options with the last one's range.
+    pub fn repeat_quantity(&mut self, count: usize) {
+        let known = self.most_taken.len();
+        let (most_steps, step) = (self.most_taken[known - 1], self.step(known as u32 - 1));
+        if step != Number::ONE {
+            self.quantities.steps.resize(known + count, step);
+        }
+        if most_steps == ENDLESS {
+            self.quantities.endless.extend((known as u32..).take(count));
+        }
+        self.most_taken.resize(known + count, most_steps);
+    }
+
     pub fn has_steps(&self) -> bool {
         !self.quantities.steps.is_empty()
     }

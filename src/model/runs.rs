@@ -37,6 +37,11 @@ impl<T: Stepping> Runs<T> {
         self.len += 1;
     }
 
+    /// Adds this many items that follow from the last.
+    pub fn go_on(&mut self, count: usize) {
+        self.len += count as u32;
+    }
+
     pub fn pop(&mut self) -> Option<T> {
         let last = self.get(self.len.checked_sub(1)?);
         self.len -= 1;

@@ -4,6 +4,7 @@ mod case;
 mod explanations;
 mod exports;
 mod generate;
+mod repeats;
 mod solvers;
 mod tables;
 mod tiebreaks;
