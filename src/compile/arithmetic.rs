@@ -162,7 +162,7 @@ impl Compiler<'_> {
     /// Makes a term ready for the model: tidy, and small enough for every plan's sum to fit.
     pub(super) fn settled(&mut self, mut linear: Linear, span: Span) -> Result<Linear> {
         self.store(linear.options.len(), span)?;
-        let fits = linear.tidy().and_then(|()| self.model.magnitude(&linear));
-        fits.map(|_| linear).ok_or_else(|| self.too_large(span))
+        let fits = linear.tidy().is_some() && (linear.is_plainly_small() || self.model.magnitude(&linear).is_some());
+        fits.then_some(linear).ok_or_else(|| self.too_large(span))
     }
 }

@@ -66,7 +66,7 @@ impl<'a> Compiler<'a> {
         let options = self.select(selection)?;
         let are_whole =
             !self.model.has_steps() || options.iter().all(|&option| self.model.step(option).denominator() == 1);
-        self.rows.reserve(0, options.len());
+        self.rows.reserve(options.len());
         self.each_group(&statement.per, Some(&options), &mut |compiler, members| {
             let (sides, count) =
                 (compiler.sides(limits, are_whole)?, compiler.count_of(members.to_vec(), statement.span)?);

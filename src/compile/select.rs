@@ -18,8 +18,9 @@ impl<'a> Compiler<'a> {
         parts: impl Iterator<Item = &'a Reference>,
         filter: Option<&'a Expr>,
     ) -> Result<Vec<u32>> {
-        let mut selected = Vec::new();
+        let (mut selected, mut is_mixed) = (Vec::new(), false);
         for part in parts {
+            is_mixed |= !selected.is_empty();
             let candidates = self.candidates(part, filter)?;
             self.spend(candidates.len() + 10, part.span)?;
             match filter {
@@ -32,8 +33,10 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
-        selected.sort_unstable();
-        selected.dedup();
+        if is_mixed {
+            selected.sort_unstable();
+            selected.dedup();
+        }
         Ok(selected)
     }
 
@@ -43,6 +46,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The options of one family or slice in the group at hand, less those that an index shows cannot pass the filter.
+    /// They come in declared order.
     fn candidates(&mut self, part: &'a Reference, filter: Option<&'a Expr>) -> Result<Vec<u32>> {
         let family = self.atoms[part.name.word].name;
         let named_keys: Vec<bool> = part.keys.iter().map(|key| !matches!(key.kind, ExprKind::AnyKey)).collect();

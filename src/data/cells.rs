@@ -1,5 +1,7 @@
 //! Decides what each cell is. A column is read one way as a whole.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -72,9 +74,11 @@ pub(super) fn read(
     typing: &Typing,
     pool: &mut Pool,
 ) -> (Vec<Vec<Atom>>, Vec<(String, Diagnostic)>) {
-    let mut columns = small_wholes(grid, layout);
+    let (mut columns, is_all_small) = small_wholes(grid, layout);
     let mut spellings: Vec<Spellings> = layout.columns.iter().map(|_| Spellings::default()).collect();
-    let figures = |atoms: &Vec<Atom>| atoms.iter().map(|&atom| u32::from(atom != Atom::BLANK)).sum::<u32>() as usize;
+    let figures = |atoms: &Vec<Atom>| {
+        if is_all_small { atoms.len() } else { atoms.iter().filter(|&&atom| atom != Atom::BLANK).count() }
+    };
     let mut surveys: Vec<_> =
         columns.iter().map(|atoms| Survey { figures: figures(atoms), ..Survey::default() }).collect();
     let unfinished: Vec<usize> = (0..columns.len()).filter(|&it| surveys[it].figures < layout.rows.len()).collect();
@@ -128,20 +132,24 @@ pub(super) fn read(
     (columns, twins)
 }
 
-/// The columns with just the cells that are a few bare digits. The rest are blank.
-fn small_wholes(grid: &Grid, layout: &Layout) -> Vec<Vec<Atom>> {
+/// The columns with just the cells that are a few bare digits. The rest are blank, unless there are none, which it says.
+fn small_wholes(grid: &Grid, layout: &Layout) -> (Vec<Vec<Atom>>, bool) {
     let mut columns = vec![vec![Atom::BLANK; layout.rows.len()]; layout.columns.len()];
     let (upper, lower) = layout.rows.split_at(layout.rows.len() / 2);
     let (tops, bottoms): (Vec<_>, Vec<_>) = columns.iter_mut().map(|atoms| atoms.split_at_mut(upper.len())).unzip();
+    let is_all_small = AtomicBool::new(true);
     on_halves(grid.cell_count(), [(upper, tops), (lower, bottoms)], |(rows, mut columns)| {
+        let mut has_others = false;
         for (row, &in_grid) in rows.iter().enumerate() {
             let value = grid.small_wholes(in_grid as usize);
             for (atoms, &(_, place)) in columns.iter_mut().zip(&layout.columns) {
                 atoms[row] = value(place).and_then(Atom::small).unwrap_or(Atom::BLANK);
+                has_others |= atoms[row] == Atom::BLANK;
             }
         }
+        is_all_small.fetch_and(!has_others, Ordering::Relaxed);
     });
-    columns
+    (columns, is_all_small.into_inner())
 }
 
 /// Two rows that show different things and have the same number. `small` has just the small whole numbers.

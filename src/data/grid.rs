@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::numbers::{self, Currency};
 use super::provenance::Origin;
@@ -30,7 +31,7 @@ pub(super) const MARKS: [char; 4] = [NUMBER_MARK, ERROR_MARK, UNCALCULATED_MARK,
 /// Stands between a number and the currency of its format.
 pub(super) const UNIT_MARK: char = '\u{5}';
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Row {
     /// Its first cell's place in `starts`, and how many cells it has.
     first: u32,
@@ -54,6 +55,39 @@ pub(super) struct Grid {
     /// The first column of the range, if there is one.
     pub range_start: Option<usize>,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// Whole lines of a text without quotes, and the room for their cells and rows.
+struct PlainLines<'a> {
+    bytes: Range<usize>,
+    /// How many cells and rows come before them.
+    before: (usize, usize),
+    ends: &'a mut [u32],
+    rows: &'a mut [Row],
+}
+
+impl PlainLines<'_> {
+    /// Returns the first row that might be empty.
+    fn split(self, text: &[u8], separator: u8) -> Option<usize> {
+        let mut cell = 0;
+        // Cells are short and uneven, so a branch for each would cost more than a store for each byte.
+        for (next, &byte) in (self.bytes.start as u32 + 1..).zip(&text[self.bytes.clone()]) {
+            self.ends[cell] = next;
+            cell += usize::from((byte == separator) | (byte == b'\n'));
+        }
+        self.ends[cell..].fill(self.bytes.end as u32 + 1);
+        let line_ends =
+            (1..).zip(&*self.ends).filter(|&(_, &end)| text.get(end as usize - 1).is_none_or(|&it| it == b'\n'));
+        let (mut first, mut position, mut first_faint) = (0, self.bytes.start as u32, None);
+        for ((index, row), (cells, &end)) in (self.before.1..).zip(self.rows).zip(line_ends) {
+            *row =
+                Row { first: self.before.0 as u32 + first, width: cells - first, position, number: index as u32 + 1 };
+            let is_filled =
+                text.get(position as usize).is_some_and(|&byte| byte.is_ascii_graphic() && byte != separator);
+            (first, position, first_faint) = (cells, end, first_faint.or((!is_filled).then_some(index)));
+        }
+        first_faint
+    }
 }
 
 #[inline]
@@ -81,30 +115,26 @@ impl Grid {
 
     /// The cells of a part of a source that has no quotes, and this many separators and line ends.
     pub fn of_plain_text(style: Style, source: &Arc<Source>, part: Range<usize>, separator: u8, breaks: usize) -> Grid {
-        let (bytes, mut starts, middle) = (source.text.as_bytes(), vec![0; breaks + 2], part.start.midpoint(part.end));
-        let is_break = |byte: u8| (byte == separator) | (byte == b'\n');
-        let count = |chunk: &[u8]| usize::from(chunk.iter().map(|&byte| u8::from(is_break(byte))).sum::<u8>());
-        let (early, late) = starts[1..].split_at_mut(bytes[part.start..middle].chunks(128).map(count).sum());
-        on_halves(breaks, [(part.start..middle, early), (middle..part.end, late)], |(half, starts)| {
-            let mut cell = 0;
-            // Cells are short and uneven, so a branch for each would cost more than a store for each byte.
-            for (next, &byte) in (half.start as u32 + 1..).zip(&bytes[half]) {
-                let Some(start) = starts.get_mut(cell) else { break };
-                *start = next;
-                cell += usize::from(is_break(byte));
-            }
+        let (bytes, centre) = (&source.text.as_bytes()[..part.end], part.start.midpoint(part.end));
+        let middle = memchr::memchr(b'\n', &bytes[centre..]).map_or(part.start, |at| centre + at + 1);
+        let count = |sign: u8, range: Range<usize>| memchr::memchr_iter(sign, &bytes[range]).count();
+        let lines = count(b'\n', part.start..middle);
+        let cells = lines + if separator == b'\n' { 0 } else { count(separator, part.start..middle) };
+        let mut starts = vec![0; breaks + 2];
+        let mut rows = vec![Row::default(); lines + count(b'\n', middle..part.end) + 1];
+        starts[0] = part.start as u32;
+        let ((early_ends, late_ends), (early_rows, late_rows)) =
+            (starts[1..].split_at_mut(cells), rows.split_at_mut(lines));
+        let early = PlainLines { bytes: part.start..middle, before: (0, 0), ends: early_ends, rows: early_rows };
+        let late = PlainLines { bytes: middle..part.end, before: (cells, lines), ends: late_ends, rows: late_rows };
+        let first_faint = AtomicUsize::new(lines + late.rows.len());
+        on_halves(breaks, [early, late], |half| {
+            half.split(bytes, separator).inspect(|&row| _ = first_faint.fetch_min(row, Ordering::Relaxed));
         });
-        (starts[0], starts[breaks + 1]) = (part.start as u32, part.end as u32 + 1);
-        let mut grid =
-            Grid { copy: None, starts, ..Grid::new(style, Origin::Text { source: source.clone(), separator }) };
-        grid.rows.reserve(memchr::memchr_iter(b'\n', &bytes[part]).count() + 1);
-        let mut number = 0;
-        for end in 1..breaks + 2 {
-            if end > breaks || bytes[grid.starts[end] as usize - 1] == b'\n' {
-                number += 1;
-                grid.close_row(end, grid.starts[grid.open_row as usize] as usize, number);
-            }
-        }
+        let faint = rows.split_off(first_faint.into_inner());
+        let origin = Origin::Text { source: source.clone(), separator };
+        let mut grid = Grid { copy: None, starts, rows, ..Grid::new(style, origin) };
+        faint.into_iter().for_each(|row| grid.keep_unless_empty(row));
         grid
     }
 
@@ -143,13 +173,14 @@ impl Grid {
 
     /// Ends a row, and forgets it if all its cells are empty.
     pub fn end_row(&mut self, position: usize, number: u32) {
-        self.close_row(self.starts.len() - 1, position, number);
+        let end = self.starts.len() as u32 - 1;
+        let first = std::mem::replace(&mut self.open_row, end);
+        self.keep_unless_empty(Row { first, width: end - first, position: position as u32, number });
     }
 
-    #[inline(always)]
-    fn close_row(&mut self, end: usize, position: usize, number: u32) {
-        let first = std::mem::replace(&mut self.open_row, end as u32);
-        self.rows.push(Row { first, width: end as u32 - first, position: position as u32, number });
+    #[inline]
+    fn keep_unless_empty(&mut self, row: Row) {
+        self.rows.push(row);
         let row = self.rows.len() - 1;
         if !self.first_byte(row).is_ascii_graphic() && self.filled(row).next().is_none() {
             self.rows.pop();

@@ -137,6 +137,13 @@ impl Linear {
         (sum < MAX_MAGNITUDE && self.denominator < MAX_MAGNITUDE).then_some(sum)
     }
 
+    /// Whether it is within [`MAX_MAGNITUDE`] for any ranges at all, which is far quicker to see.
+    pub fn is_plainly_small(&self) -> bool {
+        const ROOM: u128 = MAX_MAGNITUDE as u128 >> 64;
+        let sizes = self.coefficients.iter().chain([&self.constant, &self.denominator]).map(|it| it.unsigned_abs());
+        self.finish == 0 && sizes.fold(0, |bits, size| bits | size) < ROOM / (self.coefficients.len() as u128 + 1)
+    }
+
     /// The least and the most that the numerator can be, finishing times aside. The magnitude must have been checked.
     pub fn ends(&self, range: &impl Fn(u32) -> (i64, i64)) -> (i128, i128) {
         self.terms().fold((self.constant, self.constant), |(least, most), (variable, coefficient)| {

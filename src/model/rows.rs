@@ -12,7 +12,7 @@ pub(crate) const NO_RULE: u32 = u32::MAX;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rows {
     variables: Lists<u32>,
-    /// For each row, its pattern and its rule.
+    /// For each row, its pattern and its rule. The rows past its end have the last pattern, and the next rules.
     heads: Vec<(u32, u32)>,
     /// Each pattern's coefficients: none if they are all 1, as most are.
     coefficients: Lists<i128>,
@@ -55,9 +55,8 @@ impl<'a> Row<'a> {
 }
 
 impl Rows {
-    pub fn reserve(&mut self, rows: usize, terms: usize) {
+    pub fn reserve(&mut self, terms: usize) {
         self.variables.reserve(terms);
-        self.heads.reserve(rows);
     }
 
     pub fn push(&mut self, terms: impl Iterator<Item = (u32, i128)> + Clone, low: i128, high: i128, rule: u32) {
@@ -65,15 +64,35 @@ impl Rows {
         let is_unit = coefficients.clone().all(|coefficient| coefficient == 1);
         let sides = (low.clamp(-UNLIMITED, UNLIMITED), high.clamp(-UNLIMITED, UNLIMITED));
         let pattern = self.pattern(coefficients.take(if is_unit { 0 } else { usize::MAX }), sides);
+        self.push_head((pattern, rule));
         self.variables.push(terms.map(|(variable, _)| variable));
-        self.heads.push((pattern, rule));
     }
 
     /// Adds a row with the last one's coefficients and sides.
     #[inline]
     pub fn push_like_last(&mut self, variables: impl Iterator<Item = u32>, rule: u32) {
+        self.push_head((self.heads[self.heads.len() - 1].0, rule));
         self.variables.push(variables);
-        self.heads.push((self.heads[self.heads.len() - 1].0, rule));
+    }
+
+    #[inline]
+    fn head(&self, row: usize) -> (u32, u32) {
+        self.heads.get(row).copied().unwrap_or_else(|| {
+            let (pattern, rule) = self.heads[self.heads.len() - 1];
+            (pattern, rule.wrapping_add((row + 1 - self.heads.len()) as u32))
+        })
+    }
+
+    #[inline]
+    fn push_head(&mut self, head: (u32, u32)) {
+        if self.heads.is_empty() || self.head(self.len()) != head {
+            self.spell_out_heads();
+            self.heads.push(head);
+        }
+    }
+
+    fn spell_out_heads(&mut self) {
+        (self.heads.len()..self.len()).for_each(|row| self.heads.push(self.head(row)));
     }
 
     fn pattern(&mut self, coefficients: impl Iterator<Item = i128> + Clone, sides: (i128, i128)) -> u32 {
@@ -92,13 +111,14 @@ impl Rows {
     }
 
     pub fn narrow(&mut self, row: usize, low: i128, high: i128) {
+        self.spell_out_heads();
         let old = self.heads[row].0 as usize;
         let (coefficients, sides) = (self.coefficients[old].to_vec(), self.sides[old]);
         self.heads[row].0 = self.pattern(coefficients.into_iter(), (sides.0.max(low), sides.1.min(high)));
     }
 
     pub fn len(&self) -> usize {
-        self.heads.len()
+        self.variables.len()
     }
 
     pub fn term_count(&self) -> usize {
@@ -107,18 +127,18 @@ impl Rows {
 
     #[inline]
     pub fn get(&self, row: usize) -> Row<'_> {
-        let (pattern, rule) = self.heads[row];
+        let (pattern, rule) = self.head(row);
         let (low, high) = self.sides[pattern as usize];
         Row { variables: &self.variables[row], coefficients: &self.coefficients[pattern as usize], low, high, rule }
     }
 
     /// The end of the run of rows that differ from this one only in their variables and their rule.
     pub fn end_of_likes(&self, row: usize) -> usize {
-        let (pattern, length) = (self.heads[row].0, self.variables[row].len());
+        let (pattern, length) = (self.head(row).0, self.variables[row].len());
         // Coefficients say how long a row is, unless they are left out.
         let is_unit = self.coefficients[pattern as usize].is_empty();
         let is_like =
-            |&other: &usize| self.heads[other].0 == pattern && (!is_unit || self.variables[other].len() == length);
+            |&other: &usize| self.head(other).0 == pattern && (!is_unit || self.variables[other].len() == length);
         row + (row..self.len()).take_while(is_like).count()
     }
 

@@ -93,7 +93,7 @@ fn lower_within(
         last_form: None,
     };
     let implications = &model.rules.implications;
-    lowering.rows.reserve(implications.conditions.len(), implications.conditions.items().len());
+    lowering.rows.reserve(implications.conditions.items().len());
     implications.iter().filter(|&(_, rule, _)| keeps(rule)).for_each(|(option, rule, mut condition)| {
         lowering.rule = rule;
         let premise = lowering.indicator(option);

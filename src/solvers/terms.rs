@@ -32,7 +32,7 @@ pub(crate) fn constant_value(rows: &Rows, term: &Linear) -> Option<i128> {
 
 impl Problem {
     fn check_size(&self, term: &Linear) -> Result<(), TooLarge> {
-        self.magnitude(term).map(drop).ok_or(TooLarge::Numbers)
+        (term.is_plainly_small() || self.magnitude(term).is_some()).then_some(()).ok_or(TooLarge::Numbers)
     }
 
     /// A lower bound on a term's numerator, from the ranges or from a row on the same sum.
