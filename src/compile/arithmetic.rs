@@ -93,7 +93,15 @@ impl Compiler<'_> {
             }
             (first, second) => {
                 let (first, second) = (self.linear(first, span)?, self.linear(second, span)?);
-                self.sum(first, &second, span).map(Formula::Linear)
+                let added = first.options.len();
+                if second.options.len() <= 64 * added.max(1) {
+                    return self.sum(first, &second, span).map(Formula::Linear);
+                }
+                // A far longer term is not copied. The terms keep their order, which spares sorting them.
+                let mut sum = self.sum(second, &first, span)?;
+                sum.options.rotate_right(added);
+                sum.coefficients.rotate_right(added);
+                Ok(Formula::Linear(sum))
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Numbering millions of short keys.
 
+use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use super::{Atom, Lists};
@@ -11,8 +12,11 @@ use super::{Atom, Lists};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tuples {
     tuples: Lists<Atom>,
-    /// Built when it is first needed.
+    /// Until some tuple comes out of order, none can be a repeat, and a search by halves finds any.
+    is_unsorted: bool,
+    /// Built when it is first needed, for this many tuples.
     chains: OnceLock<Chains>,
+    room: usize,
 }
 
 /// Chains of tuple numbers plus one; 0 ends a chain.
@@ -67,8 +71,25 @@ impl Chains {
 impl Tuples {
     #[inline]
     pub fn find(&self, tuple: &[Atom]) -> Option<u32> {
+        // A bare name is looked up once for each mention, and one with keys for each row.
+        if tuple.len() == 1 && !self.is_unsorted && self.chains.get().is_none() {
+            return self.find_by_halves(tuple);
+        }
         let chains = self.chains.get_or_init(|| Chains::of(&self.tuples, self.len()));
         chains.find(chains.bucket(tuple), &self.tuples, tuple)
+    }
+
+    fn find_by_halves(&self, tuple: &[Atom]) -> Option<u32> {
+        let mut range = 0..self.len() as u32;
+        while !range.is_empty() {
+            let middle = range.start.midpoint(range.end);
+            match self.get(middle).cmp(tuple) {
+                Ordering::Less => range.start = middle + 1,
+                Ordering::Greater => range.end = middle,
+                Ordering::Equal => return Some(middle),
+            }
+        }
+        None
     }
 
     #[inline]
@@ -79,8 +100,9 @@ impl Tuples {
     /// Makes room for this many more tuples of this length.
     pub fn reserve(&mut self, more: usize, length: usize) {
         self.tuples.reserve(more * length);
-        if self.chains.get().is_none_or(|chains| self.len() + more > chains.heads.len()) {
-            self.chains = Chains::of(&self.tuples, self.len() + more).into();
+        self.room = self.len() + more;
+        if self.chains.get().is_some_and(|chains| self.room > chains.heads.len()) {
+            self.forget_chains();
         }
     }
 
@@ -93,10 +115,20 @@ impl Tuples {
     #[inline]
     pub fn insert(&mut self, tuple: &[Atom]) -> (u32, bool) {
         let number = self.len();
+        if !self.is_unsorted
+            && self.chains.get().is_none()
+            && (number == 0 || self.get(number as u32 - 1).iter().lt(tuple))
+        {
+            self.tuples.push(tuple.iter().copied());
+            return (number as u32, true);
+        }
         let chains = loop {
             match self.chains.get_mut() {
                 Some(chains) if number < chains.heads.len() => break chains,
-                _ => self.chains = Chains::of(&self.tuples, 2 * number).into(),
+                _ => {
+                    self.chains =
+                        Chains::of(&self.tuples, if self.room > number { self.room } else { 2 * number }).into()
+                }
             }
         };
         let bucket = chains.bucket(tuple);
@@ -105,6 +137,7 @@ impl Tuples {
         }
         self.tuples.push(tuple.iter().copied());
         chains.link(bucket);
+        self.is_unsorted = true;
         (number as u32, true)
     }
 
@@ -114,5 +147,31 @@ impl Tuples {
 
     pub fn get(&self, number: u32) -> &[Atom] {
         &self.tuples[number as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tuples_keep_their_numbers_in_order_or_out_of_it() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for round in 0..200 {
+            let mut tuple = || (0..random.usize(1..3)).map(|_| Atom(random.u32(..9))).collect::<Vec<_>>();
+            let mut all: Vec<_> = (0..40).map(|_| tuple()).collect();
+            all[..round % 41].sort();
+            let (mut tuples, mut plain) = (Tuples::default(), indexmap::IndexSet::new());
+            for (step, added) in all.iter().enumerate() {
+                let (number, is_new) = plain.insert_full(added.clone());
+                assert_eq!(tuples.insert(added), (number as u32, is_new));
+                let sought = tuple();
+                let sought = &sought[..if step % 16 == 15 { sought.len() } else { 1 }];
+                assert_eq!(tuples.find(sought), plain.get_index_of(sought).map(|number| number as u32));
+                if step % 7 == round % 7 {
+                    tuples.forget_chains();
+                }
+            }
+        }
     }
 }

@@ -109,7 +109,8 @@ pub(super) fn of(plan: &Plan, most: usize) -> Vec<Limits> {
         .map(|it| statement(it.0.rule))
         .collect();
     for (row, &denominator) in rows().filter(|(row, _)| is_plain(row) && limiting.contains(&statement(row.rule))) {
-        let (adds, subtracts) = (row.terms().any(|term| term.1 > 0), row.terms().any(|term| term.1 < 0));
+        let (adds, subtracts) =
+            (row.terms().any(|term| term.1 > 0), !row.is_unit() && row.terms().any(|term| term.1 < 0));
         let is_comparison = adds && subtracts;
         let sign = if !adds || (is_comparison && (row.low, row.high) == (-UNLIMITED, 0)) { -1 } else { 1 };
         let written = |amount: i128| Number::fraction(sign * amount, denominator).filter(|_| amount.abs() != UNLIMITED);

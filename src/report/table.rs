@@ -45,7 +45,9 @@ impl Table {
     }
 
     pub fn reserve(&mut self, rows: usize) {
+        const USUAL_CELL: usize = 12;
         self.cells.reserve(rows * self.columns.len());
+        self.text.reserve(rows * self.columns.len() * USUAL_CELL);
     }
 
     pub fn cell(&mut self, text: &str) {
