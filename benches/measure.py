@@ -37,6 +37,13 @@ class Allot:
             raise RuntimeError(f"allot {' '.join(arguments)}: {output.with_suffix('.errors').read_text()}")
         return Run(int(code), float(seconds), int(peak) / 1e6, output.read_text())
 
+    def in_turn(self, first: Sequence[str], second: Sequence[str]) -> tuple[Run, Run]:
+        """The fastest of five runs of each. They take turns, so that a change in the host's load falls on both."""
+        pairs = [(self.once(*first), self.once(*second))]
+        pairs += [(self.once(*first), self.once(*second)) for _ in range(4 if pairs[0][0].seconds < 3 else 0)]
+        firsts, seconds = zip(*pairs, strict=True)
+        return min(firsts, key=lambda run: run.seconds), min(seconds, key=lambda run: run.seconds)
+
     def timed(self, *arguments: str) -> Run:
         """The fastest of five runs, or one run if it takes long."""
         runs = [self.once(*arguments)]

@@ -4,24 +4,30 @@ from collections.abc import Callable, Sequence
 
 import flows
 from maker import Maker
-from measure import Allot, Table
+from measure import Allot, Run, Table
 from promises import expect, within
 from workloads import WORKLOADS, Workload
 
 WEIGHT = "fn weight(option) { draw(7, option.name) }"
 PRIORITY = 'fn priority(option) { [draw(7, option["student"]), -option["rank"]] }'
 SHARE = 'fn share(option) { [option["school"], -option["rank"]] }'
+WITH_RULE = ["--tiebreak", "rule.rhai", "--time-limit", "60"]
+
+
+def exactly(run: Run) -> float:
+    return run.seconds if run.exit == 4 else expect(run, 0, run.json()["ties"]["exact"])
 
 
 def settled(allot: Allot, make: Maker, arguments: Sequence[str], script: str) -> float:
     make.lines("rule.rhai", [script])
-    run = allot.timed(*arguments, "--json", "--tiebreak", "rule.rhai", "--time-limit", "60")
-    return run.seconds if run.exit == 4 else expect(run, 0, run.json()["ties"]["exact"])
+    return exactly(allot.timed(*arguments, "--json", *WITH_RULE))
 
 
 def weighed(allot: Allot, make: Maker, workload: Workload) -> float:
-    arguments = workload.make(make)[0]
-    return settled(allot, make, arguments, WEIGHT) / allot.timed(*arguments, "--json").seconds
+    plain = [*workload.make(make)[0], "--json"]
+    make.lines("rule.rhai", [WEIGHT])
+    with_rule, without = allot.in_turn([*plain, *WITH_RULE], plain)
+    return exactly(with_rule) / without.seconds
 
 
 def students(make: Maker, count: int) -> list[str]:
@@ -30,8 +36,8 @@ def students(make: Maker, count: int) -> list[str]:
 
 def contested(allot: Allot, make: Maker) -> float:
     arguments = [*students(make, 20_000), "--json"]
-    run = allot.timed("ties", *arguments)
-    return expect(run, 0, run.json()["complete"]) / allot.timed(*arguments).seconds
+    run, plain = allot.in_turn(["ties", *arguments], arguments)
+    return expect(run, 0, run.json()["complete"]) / plain.seconds
 
 
 def all_of_them(allot: Allot, makers: Callable[[], list[Maker]]) -> None:
