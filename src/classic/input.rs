@@ -66,6 +66,23 @@ impl Input {
         self.within(1..=count as i64, what).map(|position| position as usize)
     }
 
+    /// The next two numbers, if both are short and `accepts` takes the first. Otherwise nothing is read.
+    #[inline(always)]
+    pub fn short_pair(&mut self, accepts: impl FnOnce(usize) -> bool) -> Option<(usize, i64)> {
+        const EACH: u128 = u128::MAX / 255;
+        let bytes: &[u8; 17] = self.source.text.as_bytes()[self.at..].first_chunk()?;
+        // Where the pair ends is found in one step, so that the next need not wait for these values.
+        let digits = u128::from_le_bytes(*bytes.last_chunk()?) ^ (EACH * u128::from(b'0'));
+        let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
+        let end = 1 + (others & others.wrapping_sub(1)).trailing_zeros() as usize / 8;
+        let (first, length) = short_number(bytes.first_chunk()?)?;
+        let (second, _) = short_number(bytes[1 + length..].first_chunk()?)?;
+        accepts(first as usize).then(|| {
+            (self.word_start, self.at) = (self.at + 2 + length, self.at + end);
+            (first as usize, second)
+        })
+    }
+
     /// An error at the number that was read last.
     pub fn error(&self, problem: String) -> Diagnostic {
         let line = self.source.line_of(self.word_start);

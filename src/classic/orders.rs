@@ -104,6 +104,12 @@ impl Orders {
         for order in 1..=orders {
             incomes.push(input.amount(|| format!("the income of order {order}"))?);
             for _ in 0..input.count(|| format!("how many machines order {order} needs"))? {
+                let is_new = |machine: usize| machine > 0 && last_user.get(machine).is_some_and(|&last| last != order);
+                if let Some((machine, rent)) = input.short_pair(is_new) {
+                    last_user[machine] = order;
+                    rentals.push(Edge::new((orders + machine - 1) as u32, rent));
+                    continue;
+                }
                 let machine =
                     input.position(machines, || format!("the number of a machine that order {order} needs"))?;
                 if last_user.get_mut(machine).is_some_and(|last| std::mem::replace(last, order) == order) {
