@@ -120,10 +120,8 @@ def uniqueness(allot: Allot, workload: Workload, make: Maker) -> float:
     arguments = workload.make(make)[0]
     if arguments[0] == "classic":
         arguments = make.scenario(allot.once(*arguments, "--to-scenario").output)
-    plain, listed = (
-        min(allot.once(*arguments, "--json", *flags).json()["seconds"]["solve"] for _ in range(3))
-        for flags in ([], ["--all", "--max-ties", "1"])
-    )
+    runs = allot.in_turn([*arguments, "--json"], [*arguments, "--json", "--all", "--max-ties", "1"])
+    plain, listed = (run.json()["seconds"]["solve"] for run in runs)
     return float(listed / plain)
 
 

@@ -37,22 +37,23 @@ impl Presolved {
         projected
     }
 
-    fn then(self, next: Presolved) -> Presolved {
-        let follow = |&(base, variable): &(i64, u32)| {
-            next.origins.get(variable as usize).map_or((base, NO_INDEX), |&(more, last)| (base + more, last))
-        };
-        Presolved {
-            origins: self.origins.iter().map(follow).collect(),
-            offset: self.offset + next.offset,
-            problem: next.problem,
+    fn then(mut self, next: Presolved) -> Presolved {
+        for (base, variable) in &mut self.origins {
+            if let Some(&(more, last)) = next.origins.get(*variable as usize) {
+                (*base, *variable) = (*base + more, last);
+            }
         }
+        Presolved { origins: self.origins, offset: self.offset + next.offset, problem: next.problem }
     }
 }
 
 /// `None` if there is no valid plan. With `keeps_ties` every plan survives; otherwise at least one best plan does.
 pub(super) fn presolve(mut problem: Problem, keeps_ties: bool, budget: Budget) -> Option<Presolved> {
     budget.charge(WORK_PER_TERM * (problem.term_count() + problem.len() / 2));
-    let mut reduced = tighten(&mut problem).then(|| compact(&problem, &[]))??;
+    let mut first = tighten(&mut problem).then(|| compact(&problem, &[]))??;
+    // The first step may drop a million variables, which later rounds should not pass over again.
+    let origins = (0..first.problem.len() as u32).map(|variable| (0, variable)).collect();
+    let mut reduced = Presolved { problem: std::mem::take(&mut first.problem), offset: 0, origins };
     for _ in 0..MOST_ROUNDS {
         let mut next = reduced.problem.clone();
         budget.charge(WORK_PER_TERM * (next.term_count() + next.len()));
@@ -68,7 +69,7 @@ pub(super) fn presolve(mut problem: Problem, keeps_ties: bool, budget: Budget) -
         }
         reduced = reduced.then(compact(&next, &leaders)?);
     }
-    Some(reduced)
+    Some(first.then(reduced))
 }
 
 /// Presolves a problem, lets `solver` work on what is left, and translates back.

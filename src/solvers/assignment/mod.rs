@@ -89,12 +89,13 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
             + terms.iter().map(|&(variable, _)| i128::from(problem.upper[variable as usize] - 1)).sum::<i128>();
         rows.push(terms.into_iter(), sum, sum, NO_RULE);
     };
+    let upper = &mut narrowed.upper[..];
     for (job, edges) in shape.jobs.iter().enumerate() {
         let first_open = open_edges.len();
         for &edge in edges.iter().filter(|edge| edge.variable != NO_INDEX) {
             is_loose[edge.variable as usize] = false;
             match loss(job, edge) > margin {
-                true => narrowed.upper[edge.variable as usize] -= 1,
+                true => upper[edge.variable as usize] -= 1,
                 false => open_edges.push(edge),
             }
         }
