@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::helpers::HelperRows;
 use super::hints::Hints;
+use super::literal::Literal;
 use super::problem::Block;
 use super::{Problem, domain};
 use crate::model::{Linear, Logic, Model, Node, Rows, Score, Shared, UNLIMITED};
@@ -131,14 +132,10 @@ struct Lowering {
     rows: Rows,
     indicators: FxHashMap<u32, u32>,
     rule: u32,
-    /// The literals of the clauses being built, innermost last: twice a variable, plus 1 unless it is negated.
-    clause: Vec<u32>,
+    /// The literals of the clauses being built, innermost last.
+    clause: Vec<Literal>,
     /// How many rows there were after the last clause, and its senses as bits after a leading 1.
     last_form: Option<(usize, u64)>,
-}
-
-fn literal(variable: u32, is_positive: bool) -> u32 {
-    variable << 1 | u32::from(is_positive)
 }
 
 impl Lowering {
@@ -166,29 +163,29 @@ impl Lowering {
             return (0..parts).for_each(|_| self.imply(premise, condition));
         }
         let start = self.clause.len();
-        self.clause.push(literal(premise, false));
+        self.clause.push(Literal::new(premise, false));
         self.gather(condition);
-        if !self.clause[start..].is_sorted_by(|a, b| a >> 1 < b >> 1) {
+        if !self.clause[start..].is_sorted_by(|a, b| a.variable() < b.variable()) {
             let mut literals = self.clause.split_off(start);
             literals.sort_unstable();
             literals.dedup();
-            let always_holds = literals.windows(2).any(|pair| pair[0] >> 1 == pair[1] >> 1);
+            let always_holds = literals.windows(2).any(|pair| pair[0] == pair[1].negated());
             if always_holds {
                 return;
             }
             self.clause.append(&mut literals);
         }
         let literals = &self.clause[start..];
-        let senses = literals.iter().fold(1, |senses: u64, literal| senses << 1 | u64::from(literal & 1));
+        let senses = literals.iter().fold(1, |senses: u64, literal| senses << 1 | u64::from(literal.is_one()));
         let form = (literals.len() < 64).then_some((self.rows.len() + 1, senses));
         if std::mem::replace(&mut self.last_form, form)
             .is_some_and(|last| form.is_some() && last == (self.rows.len(), senses))
         {
-            self.rows.push_like_last(literals.iter().map(|literal| literal >> 1), self.rule);
+            self.rows.push_like_last(literals.iter().map(|literal| literal.variable()), self.rule);
             return self.clause.truncate(start);
         }
-        let negated = literals.iter().filter(|&literal| literal & 1 == 0).count() as i128;
-        let terms = literals.iter().map(|literal| (literal >> 1, i128::from(literal & 1) * 2 - 1));
+        let negated = literals.iter().filter(|literal| !literal.is_one()).count() as i128;
+        let terms = literals.iter().map(|literal| (literal.variable(), literal.sign()));
         self.rows.push(terms, 1 - negated, UNLIMITED, self.rule);
         self.clause.truncate(start);
     }
@@ -207,14 +204,14 @@ impl Lowering {
                 Logic::All(_) => {
                     let gate = self.problem.add_variable(0, 1);
                     self.imply(gate, condition);
-                    self.clause.push(literal(gate, true));
+                    self.clause.push(Literal::new(gate, true));
                     continue;
                 }
                 Logic::Taken(option) => (self.indicator(option), true),
                 Logic::NotTaken(option) => (self.indicator(option), false),
             };
             *condition = &condition[1..];
-            self.clause.push(literal(variable, is_positive));
+            self.clause.push(Literal::new(variable, is_positive));
         }
     }
 }

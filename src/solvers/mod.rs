@@ -13,6 +13,7 @@ mod hints;
 mod improve;
 mod keys;
 mod knapsack;
+mod literal;
 mod lower;
 mod lp;
 mod min_cut;

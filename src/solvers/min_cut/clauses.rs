@@ -2,32 +2,11 @@
 
 use crate::model::{Lists, Runs};
 use crate::solvers::answer::Misfit;
+use crate::solvers::literal::Literal;
 use crate::solvers::problem::{LiveRow, Problem, RowRun};
 
 /// A shorter run of rows is copied, which takes less room than saying where it is.
 const SHORTEST_BORROWED: usize = 8;
-
-/// A 0-1 variable, or its negation.
-#[derive(Clone, Copy)]
-pub(super) struct Literal(u32);
-
-impl Literal {
-    fn new(variable: u32, is_positive: bool) -> Literal {
-        Literal(variable << 1 | u32::from(is_positive))
-    }
-
-    pub fn variable(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    pub fn is_positive(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn sign(self) -> i128 {
-        if self.is_positive() { 1 } else { -1 }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Clauses {
@@ -44,11 +23,11 @@ impl Clauses {
             let first = clauses.copied.len();
             clauses.copy(problem, &live)?;
             let Some(likes) = likes else { continue };
-            let variables = live.row.variables.iter().map(|&variable| variable as usize);
+            let variables = live.row.variables.iter().copied();
             let is_whole_row = clauses.copied.len() == first + 1
                 && clauses.copied[first].iter().map(|literal| literal.variable()).eq(variables);
             if is_whole_row && likes.range.len() >= SHORTEST_BORROWED {
-                let senses = clauses.copied[first].iter().map(|literal| literal.is_positive());
+                let senses = clauses.copied[first].iter().map(|literal| literal.is_one());
                 clauses.borrowed.push((likes, senses.collect()));
             } else {
                 likes.range.clone().try_for_each(|row| clauses.copy(problem, &live.like(likes.rows.get(row))))?;
@@ -76,7 +55,7 @@ impl Clauses {
                 literals.clear();
                 literals.extend(variables.iter().map(|&variable| Literal::new(variable, false)));
                 for (place, _) in senses.iter().enumerate().filter(|(_, is_positive)| **is_positive) {
-                    literals[place..].iter_mut().step_by(senses.len()).for_each(|literal| literal.0 |= 1);
+                    literals[place..].iter_mut().step_by(senses.len()).for_each(|literal| *literal = literal.negated());
                 }
                 literals.chunks_exact(senses.len()).for_each(&mut visit);
             }
@@ -111,7 +90,7 @@ fn add_clauses(
     }
     let not_a_need = "it limits a total, and does not say what needs what";
     let (pivot, _) = weighted.clone().find(|&(_, weight)| weight >= needed).ok_or(not_a_need)?;
-    let others = weighted.filter(|(literal, _)| literal.0 != pivot.0);
+    let others = weighted.filter(|&(literal, _)| literal != pivot);
     let spare = others.clone().map(|(_, weight)| weight).sum::<i128>() - needed;
     if spare < 0 || others.clone().any(|(_, weight)| weight <= spare) {
         return Err(not_a_need);

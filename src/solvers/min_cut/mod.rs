@@ -8,11 +8,12 @@ mod clauses;
 mod network;
 mod push_relabel;
 
-use clauses::{Clauses, Literal};
+use clauses::Clauses;
 pub(crate) use network::{Edge, Network};
 
 use super::answer::{Answer, Found, Misfit};
 use super::domain::Tightened;
+use super::literal::Literal;
 use super::{Budget, Problem};
 use crate::model::{NO_RULE, Rows};
 use crate::solvers::LARGEST_SUM;
@@ -38,7 +39,7 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
         return Err(Misfit::FINISH);
     }
     let (clauses, mut nodes) = (Clauses::of(problem)?, vec![0_u32; problem.len()]);
-    clauses.each(|clause| clause.iter().for_each(|literal| nodes[literal.variable()] += 1));
+    clauses.each(|clause| clause.iter().for_each(|literal| nodes[literal.variable() as usize] += 1));
     let total_gain: i128 =
         nodes.iter().zip(problem.gain.iter()).filter(|(uses, _)| **uses > 0).map(|(_, gain)| gain.abs()).sum();
     let mut node_count = 2;
@@ -49,9 +50,9 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
     clauses.each(|clause| {
         let (mut tail, mut tails, mut heads) = (ALWAYS, 0, 0);
         for literal in clause {
-            match nodes[literal.variable()] {
+            match nodes[literal.variable() as usize] {
                 NO_NODE => {}
-                _ if literal.is_positive() => heads += 1,
+                _ if literal.is_one() => heads += 1,
                 node => (tail, tails) = (node, tails + 1),
             }
         }
@@ -72,9 +73,9 @@ pub(super) fn recognise(problem: Tightened) -> Result<Shape, Misfit> {
 impl Shape {
     #[inline]
     fn ends(&self, clause: &[Literal]) -> (u32, u32) {
-        clause.iter().fold((ALWAYS, NEVER), |(tail, head), literal| match self.nodes[literal.variable()] {
+        clause.iter().fold((ALWAYS, NEVER), |(tail, head), literal| match self.nodes[literal.variable() as usize] {
             NO_NODE => (tail, head),
-            node if literal.is_positive() => (tail, node),
+            node if literal.is_one() => (tail, node),
             node => (node, head),
         })
     }
@@ -83,9 +84,9 @@ impl Shape {
     #[inline]
     fn way_out(&self, clause: &[Literal], problem: &Problem) -> Option<(Literal, i64)> {
         let mut cheapest = None;
-        for &literal in clause.iter().filter(|literal| self.nodes[literal.variable()] == NO_NODE) {
-            let gain = problem.gain[literal.variable()] as i64;
-            let cost = if literal.is_positive() { -gain } else { gain };
+        for &literal in clause.iter().filter(|literal| self.nodes[literal.variable() as usize] == NO_NODE) {
+            let gain = problem.gain[literal.variable() as usize] as i64;
+            let cost = if literal.is_one() { -gain } else { gain };
             if cheapest.is_none_or(|(_, least)| cost < least) {
                 cheapest = Some((literal, cost));
             }
@@ -124,12 +125,13 @@ impl Shape {
             counts[variable] = lower[variable] + i64::from(is_chosen[node as usize]);
         }
         self.clauses.each(|clause| {
-            let holds =
-                |literal: &Literal| (counts[literal.variable()] > lower[literal.variable()]) == literal.is_positive();
+            let holds = |literal: &Literal| {
+                (counts[literal.variable() as usize] > lower[literal.variable() as usize]) == literal.is_one()
+            };
             if !clause.iter().any(holds)
                 && let Some((literal, _)) = self.way_out(clause, problem)
             {
-                counts[literal.variable()] = lower[literal.variable()] + i64::from(literal.is_positive());
+                counts[literal.variable() as usize] = lower[literal.variable() as usize] + i64::from(literal.is_one());
             }
         });
         counts
@@ -142,7 +144,7 @@ impl Shape {
             let flow = i128::from(network.flow(edge));
             clause
                 .iter()
-                .for_each(|literal| gains[literal.variable()] += if literal.is_positive() { flow } else { -flow });
+                .for_each(|literal| gains[literal.variable() as usize] += if literal.is_one() { flow } else { -flow });
         });
         gains
     }
@@ -187,12 +189,14 @@ pub(super) fn narrow(problem: &Problem, shape: &Shape, margin: i128, budget: Bud
     }
     let mut rows = Rows::default();
     shape.each_edge(|literals, edge, _| {
-        if is_met_once(edge) && literals.iter().any(|literal| lower[literal.variable()] < upper[literal.variable()]) {
+        if is_met_once(edge)
+            && literals.iter().any(|literal| lower[literal.variable() as usize] < upper[literal.variable() as usize])
+        {
             let falsity = |literal: &Literal| {
-                i128::from(problem.lower[literal.variable()] + i64::from(!literal.is_positive())) * literal.sign()
+                i128::from(problem.lower[literal.variable() as usize] + i64::from(!literal.is_one())) * literal.sign()
             };
             let once = 1 + literals.iter().map(falsity).sum::<i128>();
-            rows.push(literals.iter().map(|literal| (literal.variable() as u32, literal.sign())), once, once, NO_RULE);
+            rows.push(literals.iter().map(|literal| (literal.variable(), literal.sign())), once, once, NO_RULE);
         }
     });
     narrowed.add_rows(rows);
@@ -210,14 +214,14 @@ fn settle(
 ) -> bool {
     let (mut open, mut is_met) = (0, false);
     for literal in clause {
-        let at = literal.variable();
+        let at = literal.variable() as usize;
         open += usize::from(lower[at] < upper[at]);
-        is_met |= lower[at] == upper[at] && (lower[at] > problem.lower[at]) == literal.is_positive();
+        is_met |= lower[at] == upper[at] && (lower[at] > problem.lower[at]) == literal.is_one();
     }
     let is_forced = if is_met { open > 0 && is_met_once() } else { open == 1 };
     for literal in clause.iter().filter(|_| is_forced) {
-        let at = literal.variable();
-        let value = if literal.is_positive() == is_met { lower[at] } else { upper[at] };
+        let at = literal.variable() as usize;
+        let value = if literal.is_one() == is_met { lower[at] } else { upper[at] };
         (lower[at], upper[at]) = (value, value);
     }
     is_forced

@@ -4,37 +4,10 @@ use rustc_hash::FxHashMap;
 
 use crate::solvers::Budget;
 use crate::solvers::domain::{Change, Domain};
+use crate::solvers::literal::Literal;
 
 const MOST_WORK: usize = 300_000_000;
 const MOST_NOTED: usize = 2_000_000;
-
-/// A 0-1 variable at one of its values.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Literal(u32);
-
-impl Literal {
-    pub fn new(variable: u32, is_one: bool) -> Literal {
-        Literal(variable << 1 | u32::from(is_one))
-    }
-
-    pub fn variable(self) -> u32 {
-        self.0 >> 1
-    }
-
-    pub fn is_one(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// How true it is in a fractional plan.
-    pub fn value(self, values: &[f64]) -> f64 {
-        let value = values[self.variable() as usize];
-        if self.is_one() { value } else { 1.0 - value }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Implications {
@@ -131,7 +104,10 @@ mod tests {
                 let keeps = |change: Change| (change.lower..=change.upper).contains(&plan[change.variable as usize]);
                 assert!(domain.changes_since(0).all(keeps), "seed {seed}");
                 assert!(found.bounds.iter().all(|(literal, change)| !holds(literal) || keeps(*change)), "seed {seed}");
-                let mut lists = (0..).map(Literal).zip(&found.conflicts).filter(|(literal, _)| holds(literal));
+                let mut lists = (0..)
+                    .map(|index| Literal::new(index / 2, index % 2 == 1))
+                    .zip(&found.conflicts)
+                    .filter(|(literal, _)| holds(literal));
                 assert!(lists.all(|(_, others)| !others.iter().any(holds)), "seed {seed}");
             }
             (fixed, conflicts) = (fixed + domain.mark() - mark, conflicts + found.conflicts.concat().len());

@@ -1,8 +1,8 @@
 //! Cuts from what probing has found: at most one of some literals holds, or one of them bounds a wider variable.
 
 use super::point::{Point, Pool};
+use crate::solvers::literal::Literal;
 use crate::solvers::lp::WHOLE;
-use crate::solvers::search::probing::Literal;
 
 const MOST_WORK: usize = 30_000_000;
 /// The literals of a clique must come to this much for it to be worth extending.
