@@ -1,7 +1,5 @@
 //! Decides what each cell is. A column is read one way as a whole.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -137,8 +135,7 @@ fn small_wholes(grid: &Grid, layout: &Layout) -> (Vec<Vec<Atom>>, bool) {
     let mut columns = vec![vec![Atom::BLANK; layout.rows.len()]; layout.columns.len()];
     let (upper, lower) = layout.rows.split_at(layout.rows.len() / 2);
     let (tops, bottoms): (Vec<_>, Vec<_>) = columns.iter_mut().map(|atoms| atoms.split_at_mut(upper.len())).unzip();
-    let is_all_small = AtomicBool::new(true);
-    on_halves(grid.cell_count(), [(upper, tops), (lower, bottoms)], |(rows, mut columns)| {
+    let have_others = on_halves(grid.cell_count(), [(upper, tops), (lower, bottoms)], |(rows, mut columns)| {
         let mut has_others = false;
         for (row, &in_grid) in rows.iter().enumerate() {
             let value = grid.small_wholes(in_grid as usize);
@@ -147,9 +144,9 @@ fn small_wholes(grid: &Grid, layout: &Layout) -> (Vec<Vec<Atom>>, bool) {
                 has_others |= atoms[row] == Atom::BLANK;
             }
         }
-        is_all_small.fetch_and(!has_others, Ordering::Relaxed);
+        has_others
     });
-    (columns, is_all_small.into_inner())
+    (columns, have_others == [false; 2])
 }
 
 /// Two rows that show different things and have the same number. `small` has just the small whole numbers.

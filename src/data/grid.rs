@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::numbers::{self, Currency};
 use super::provenance::Origin;
@@ -127,11 +126,8 @@ impl Grid {
             (starts[1..].split_at_mut(cells), rows.split_at_mut(lines));
         let early = PlainLines { bytes: part.start..middle, before: (0, 0), ends: early_ends, rows: early_rows };
         let late = PlainLines { bytes: middle..part.end, before: (cells, lines), ends: late_ends, rows: late_rows };
-        let first_faint = AtomicUsize::new(lines + late.rows.len());
-        on_halves(breaks, [early, late], |half| {
-            half.split(bytes, separator).inspect(|&row| _ = first_faint.fetch_min(row, Ordering::Relaxed));
-        });
-        let faint = rows.split_off(first_faint.into_inner());
+        let [early, late] = on_halves(breaks, [early, late], |half| half.split(bytes, separator));
+        let faint = rows.split_off(early.or(late).unwrap_or(rows.len()));
         let origin = Origin::Text { source: source.clone(), separator };
         let mut grid = Grid { copy: None, starts, rows, ..Grid::new(style, origin) };
         faint.into_iter().for_each(|row| grid.keep_unless_empty(row));
